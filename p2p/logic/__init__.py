@@ -1,0 +1,1 @@
+"""Propositions, terms, typing and reduction. Imports the standard library only."""

@@ -1,0 +1,100 @@
+"""The eight typing rules, and principal types of partial terms (sections 2 and 6.2).
+
+Invariant: every result is most general. Types left open become `?1`, `?2`, … from left to right.
+
+>>> principal_type(Abs(Var(0)))
+Implies(Atom('?1'), Atom('?1'))
+"""
+
+from __future__ import annotations
+
+from p2p.logic.props import And, Implies, Or, Prop, unknowns
+from p2p.logic.terms import (
+    Abs,
+    App,
+    CasePair,
+    CaseSum,
+    Hole,
+    Left,
+    Pair,
+    Right,
+    Term,
+    Var,
+    children,
+)
+from p2p.logic.unification import Meta, Open, Type, Unifier, resolve
+
+#: The types of the variables in scope, nearest binder first.
+Context = tuple[Type, ...]
+Sequent = tuple[Context, Type]
+
+
+def premises(
+    unifier: Unifier, term: Term, context: Context, wanted: Type
+) -> tuple[Sequent, ...] | None:
+    """Apply the rule at the root of `term`: what its children must prove, or None on a clash."""
+    match term:
+        case Var(index):
+            fits = 0 <= index < len(context) and unifier.unify(context[index], wanted)
+            return () if fits else None
+        case Abs():
+            parts = unifier.split(wanted, Implies)
+            return parts and (((parts[0], *context), parts[1]),)
+        case Left():
+            parts = unifier.split(wanted, Or)
+            return parts and ((context, parts[0]),)
+        case Right():
+            parts = unifier.split(wanted, Or)
+            return parts and ((context, parts[1]),)
+        case Pair():
+            parts = unifier.split(wanted, And)
+            return parts and ((context, parts[0]), (context, parts[1]))
+        case App():
+            a = Meta()
+            return (context, Open(Implies, a, wanted)), (context, a)
+        case CasePair():
+            a, b = Meta(), Meta()
+            return (context, Open(And, a, b)), ((b, a, *context), wanted)
+        case CaseSum():
+            a, b = Meta(), Meta()
+            return (context, Open(Or, a, b)), ((a, *context), wanted), ((b, *context), wanted)
+        case Hole():
+            return ()
+
+
+def _annotate(term: Term, goal: Type) -> list[tuple[Term, Type]] | None:
+    unifier = Unifier()
+    typed = []
+    todo: list[tuple[Term, Sequent]] = [(term, ((), goal))]
+    while todo:
+        node, (context, wanted) = todo.pop()
+        typed.append((node, wanted))
+        below = premises(unifier, node, context, wanted)
+        if below is None:
+            return None
+        if below:
+            todo += zip(reversed(children(node)), reversed(below), strict=True)
+    return typed
+
+
+def subterm_types(term: Term, goal: Prop | None = None) -> list[Prop] | None:
+    """The type of each of `subterms(term)`, or None if `term` is ill-typed.
+
+    The whole term has type `goal`, or its principal type when no goal is given.
+    """
+    typed = _annotate(term, goal or Meta())
+    return resolve((wanted for _, wanted in typed), unknowns(goal)) if typed else None
+
+
+def principal_type(term: Term) -> Prop | None:
+    """The most general type of a closed term, or None if it has none."""
+    types = subterm_types(term)
+    return types[0] if types else None
+
+
+def obligations(goal: Prop, term: Term) -> tuple[Prop, ...] | None:
+    """What each hole must prove for `term` to prove `goal`, or None if `term` does not fit."""
+    typed = _annotate(term, goal)
+    if typed is None:
+        return None
+    return tuple(resolve((wanted for node, wanted in typed if type(node) is Hole), unknowns(goal)))

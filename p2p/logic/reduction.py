@@ -1,0 +1,151 @@
+"""β and η reduction (section 2).
+
+There are two settings for η. `figure` is the paper's three rules. `extensional` also contracts
+`case M of (x, y) → N` where N uses x and y only as the pair `(x, y)`, or not at all.
+
+Invariant: a step keeps every type of the term. A hole may come to use any variable in scope, so no
+rule fires on a part that holds one and would move or be compared.
+
+>>> normalize(Abs(Abs(App(Var(1), Var(0)))))
+Abs(body=Var(index=0))
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Literal
+
+from p2p.logic.terms import (
+    BINDS,
+    STEPS,
+    Abs,
+    App,
+    CasePair,
+    CaseSum,
+    Hole,
+    Left,
+    Pair,
+    Right,
+    Step,
+    Term,
+    Var,
+    children,
+    subterms,
+    with_children,
+)
+
+Eta = Literal["figure", "extensional"]
+
+#: The constructors that make a β redex when they stand at the end of a step.
+BETA_REDEXES: dict[Step, tuple[type, ...]] = {
+    Step.AppFunction: (Abs,),
+    Step.CasePairSubject: (Pair,),
+    Step.CaseSumSubject: (Left, Right),
+}
+
+
+class _NoMatch(Exception):
+    """The term does not have the form that an η rule asks for."""
+
+
+def _rewrite(term: Term, visit: Callable[[Term, int], Term | None], depth: int = 0) -> Term:
+    """Replace the outermost nodes for which `visit(node, binders passed)` gives a term."""
+    replacement = visit(term, depth)
+    if replacement is not None:
+        return replacement
+    below = zip(STEPS[type(term)], children(term), strict=True)
+    return with_children(term, [_rewrite(sub, visit, depth + BINDS[step]) for step, sub in below])
+
+
+def _shift(term: Term, by: int) -> Term:
+    def visit(node: Term, depth: int) -> Term | None:
+        return Var(node.index + by) if isinstance(node, Var) and node.index >= depth else None
+
+    return _rewrite(term, visit)
+
+
+def _instantiate(body: Term, *values: Term) -> Term:
+    """Remove the binders around `body`, putting `values[i]` for `Var(i)`."""
+
+    def visit(node: Term, depth: int) -> Term | None:
+        if not isinstance(node, Var) or node.index < depth:
+            return None
+        if node.index - depth < len(values):
+            return _shift(values[node.index - depth], depth)
+        return Var(node.index - len(values))
+
+    return _rewrite(body, visit)
+
+
+def _fold_back(body: Term, binders: int, rebuilt: Term | None, subject: Term) -> Term:
+    """Remove `binders` binders whose variables occur only inside `rebuilt`; put `subject` there."""
+
+    def visit(node: Term, depth: int) -> Term | None:
+        if rebuilt and type(node) is type(rebuilt) and node == _shift(rebuilt, depth):
+            return _shift(subject, depth)
+        if isinstance(node, Var) and node.index >= depth:
+            if node.index < depth + binders:
+                raise _NoMatch
+            return Var(node.index - binders)
+        return None
+
+    return _rewrite(body, visit)
+
+
+def _merge(left: Term, right: Term, subject: Term, depth: int = 0) -> Term:
+    """The N with left = N[Left x/z] and right = N[Right y/z], with `subject` put for z."""
+    if left == Left(Var(depth)) and right == Right(Var(depth)):
+        return _shift(subject, depth)
+    if type(left) is not type(right):
+        raise _NoMatch
+    if isinstance(left, Var):
+        if left != right or left.index == depth:
+            raise _NoMatch
+        return Var(left.index - 1) if left.index > depth else left
+    below = zip(STEPS[type(left)], children(left), children(right), strict=True)
+    return with_children(left, [_merge(a, b, subject, depth + BINDS[step]) for step, a, b in below])
+
+
+def _unless_partial(redex: Term, result: Term) -> Term | None:
+    return None if any(isinstance(node, Hole) for node in subterms(redex)) else result
+
+
+def beta_step(term: Term) -> Term | None:
+    """Contract a β redex at the root, if there is one."""
+    match term:
+        case App(Abs(body), value) | CaseSum(Left(value), body, _) | CaseSum(Right(value), _, body):
+            return _unless_partial(term, _instantiate(body, value))
+        case CasePair(Pair(first, second), body):
+            return _unless_partial(term, _instantiate(body, second, first))
+    return None
+
+
+def eta_step(term: Term, eta: Eta = "figure") -> Term | None:
+    """Contract an η redex at the root, if there is one."""
+    try:
+        match term:
+            case Abs(App(function, Var(0))):
+                result = _fold_back(function, 1, None, term)
+            case Pair(CasePair(subject, Var(1)), CasePair(other, Var(0))) if subject == other:
+                result = subject
+            case CaseSum(subject, left, right):
+                result = _merge(left, right, subject)
+            case CasePair(subject, body) if eta == "extensional":
+                result = _fold_back(body, 2, Pair(Var(1), Var(0)), subject)
+            case _:
+                return None
+    except _NoMatch:
+        return None
+    return _unless_partial(term, result)
+
+
+def is_normal(term: Term, eta: Eta = "figure") -> bool:
+    """Whether no β or η step applies anywhere in `term`."""
+    return not any(beta_step(node) or eta_step(node, eta) for node in subterms(term))
+
+
+def normalize(term: Term, eta: Eta = "figure") -> Term:
+    """A βη normal form of a well-typed term."""
+    term = with_children(term, [normalize(child, eta) for child in children(term)])
+    reduct = beta_step(term) or eta_step(term, eta)
+    return normalize(reduct, eta) if reduct else term

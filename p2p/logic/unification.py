@@ -1,0 +1,128 @@
+"""First-order unification over propositions, with undo.
+
+A `Prop` stands for itself, so a goal's atoms are rigid and the goal is never copied. Only `Meta`
+can be bound, and every binding is on the trail of the `Unifier` that made it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from p2p.logic.props import Atom, Binary, Prop
+
+
+class Meta:
+    """A type that is not known yet."""
+
+    __slots__ = ("value",)
+
+    def __init__(self) -> None:
+        self.value: Type | None = None
+
+
+class Open:
+    """A connective over types that may hold a `Meta`."""
+
+    __slots__ = ("connective", "left", "right")
+
+    def __init__(self, connective: type[Binary], left: Type, right: Type) -> None:
+        self.connective, self.left, self.right = connective, left, right
+
+
+Type = Prop | Meta | Open
+
+
+def _head(node: Type) -> Type:
+    while type(node) is Meta and node.value is not None:
+        node = node.value
+    return node
+
+
+def _connective(node: Type) -> type:
+    return node.connective if type(node) is Open else type(node)
+
+
+def _occurs(meta: Meta, node: Type) -> bool:
+    todo, seen = [node], set()
+    while todo:
+        node = _head(todo.pop())
+        if node is meta:
+            return True
+        if type(node) is Open and node not in seen:
+            seen.add(node)
+            todo += node.left, node.right
+    return False
+
+
+class Unifier:
+    """Solves equations between types. After a failure, `undo` to a mark taken before it."""
+
+    def __init__(self) -> None:
+        self._trail: list[Meta] = []
+
+    def mark(self) -> int:
+        return len(self._trail)
+
+    def undo(self, mark: int) -> None:
+        while len(self._trail) > mark:
+            self._trail.pop().value = None
+
+    def _bind(self, meta: Meta, value: Type) -> None:
+        meta.value = value
+        self._trail.append(meta)
+
+    def split(self, node: Type, connective: type[Binary]) -> tuple[Type, Type] | None:
+        """Make `node` an application of `connective` and return its operands, if it can be one."""
+        node = _head(node)
+        if type(node) is Meta:
+            left, right = Meta(), Meta()
+            self._bind(node, Open(connective, left, right))
+            return left, right
+        if isinstance(node, (Open, Binary)) and _connective(node) is connective:
+            return node.left, node.right
+        return None
+
+    def unify(self, first: Type, second: Type) -> bool:
+        todo, seen = [(first, second)], set()
+        while todo:
+            a, b = todo.pop()
+            a, b = _head(a), _head(b)
+            if a is b or (a, b) in seen:
+                continue
+            seen.add((a, b))
+            if type(b) is Meta:
+                a, b = b, a
+            if type(a) is Meta:
+                if _occurs(a, b):
+                    return False
+                self._bind(a, b)
+                continue
+            if type(b) is Open:
+                a, b = b, a
+            if type(a) is not Open or not (parts := self.split(b, a.connective)):
+                return False
+            todo += (a.left, parts[0]), (a.right, parts[1])
+        return True
+
+
+def resolve(types: Iterable[Type], fresh: Iterator[Atom]) -> list[Prop]:
+    """The propositions that `types` stand for. What is still open takes atoms from `fresh`."""
+    done: dict[Type, Prop] = {}
+    out: list[Prop] = []
+    for root in types:
+        todo = [(root, False)]
+        while todo:
+            node, operands_ready = todo.pop()
+            node = _head(node)
+            if isinstance(node, Prop):
+                out.append(node)
+            elif node in done:
+                out.append(done[node])
+            elif isinstance(node, Meta):
+                out.append(done.setdefault(node, next(fresh)))
+            elif operands_ready:
+                right = out.pop()
+                out[-1] = done[node] = node.connective(out[-1], right)
+            else:
+                todo += (node, True), (node.right, False), (node.left, False)
+    return out

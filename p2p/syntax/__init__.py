@@ -1,0 +1,1 @@
+"""Readers and printers for propositions and terms."""

@@ -113,7 +113,7 @@ def unknowns(goal: Prop | None = None) -> Iterator[Atom]:
 
 def substitute(prop: Prop, values: Mapping[Atom, Prop]) -> Prop:
     """`prop` with each atom in `values` replaced."""
-    done: dict[Prop, Prop] = {atom: value for atom, value in values.items()}
+    done: dict[Prop, Prop] = dict(values.items())
     todo = [prop]
     while todo:
         node = todo.pop()

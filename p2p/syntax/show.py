@@ -65,7 +65,11 @@ def show_prop(
                 level, parts = 2, ["Either ", (left, 4), " ", (right, 4)]
             case Binary(left, right):
                 level, plain, fancy = _INFIX[type(node)]
-                parts = [(left, level + 1), fancy if notation == "unicode" else plain, (right, level)]
+                parts = [
+                    (left, level + 1),
+                    fancy if notation == "unicode" else plain,
+                    (right, level),
+                ]
         todo += reversed(["(", *parts, ")"] if level < loosest else parts)
     return "".join(out)
 
@@ -123,7 +127,12 @@ def show_term(
                     opening = opening.body
                 guard = int(isinstance(opening, CasePair))
                 level, parts = 0, ["case ", (subject, bound, 1), f" of {{ Left {x}{arrow}"]
-                parts += (left, bound + 1, guard), f"; Right {x}{arrow}", (right, bound + 1, 0), " }"
+                parts += (
+                    (left, bound + 1, guard),
+                    f"; Right {x}{arrow}",
+                    (right, bound + 1, 0),
+                    " }",
+                )
             case _:
                 level, parts = 2, [hole(holes) if hole else blank]
                 holes += 1

@@ -58,7 +58,9 @@ class Tokens:
     def unexpected(self, token: Token, wanted: str) -> NoReturn:
         if token.text == "\ufffd" or "\udc80" <= token.text <= "\udcff":
             self.fail(token, "this byte is not valid UTF-8: save the text as UTF-8")
-        self.fail(token, f"expected {wanted}, found {repr(token.text) if token.text else 'the end'}")
+        self.fail(
+            token, f"expected {wanted}, found {repr(token.text) if token.text else 'the end'}"
+        )
 
     def fail(self, token: Token, reason: str) -> NoReturn:
         raise ParseError(reason, self.text, token.offset)

@@ -1,0 +1,43 @@
+"""What the search asks of a checker, and the checker that needs no GHC."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Protocol
+
+from p2p.errors import P2PError
+from p2p.logic import inference
+from p2p.logic.props import Prop
+from p2p.logic.terms import Term
+
+CHECKERS = ("builtin", "ghci")
+
+
+class Checker(Protocol):
+    def obligations(self, goal: Prop, term: Term, deadline: float) -> tuple[Prop, ...] | None:
+        """The principal type of each hole, left to right, or None if `term` does not fit `goal`.
+
+        Open types are the atoms `?1`, `?2`, … in order of first occurrence. Raises `TimeoutError`
+        if there is no verdict when `time.monotonic()` passes `deadline`.
+        """
+
+
+class BuiltinChecker:
+    """Unification in this process."""
+
+    def obligations(self, goal: Prop, term: Term, deadline: float) -> tuple[Prop, ...] | None:
+        return inference.obligations(goal, term)
+
+
+@contextmanager
+def open_checker(name: str) -> Iterator[Checker]:
+    if name == "builtin":
+        yield BuiltinChecker()
+    elif name == "ghci":
+        from p2p.oracle.ghci import GhciChecker
+
+        with GhciChecker() as checker:
+            yield checker
+    else:
+        raise P2PError(f"unknown checker {name!r}: choose from {', '.join(CHECKERS)}")

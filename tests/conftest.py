@@ -1,0 +1,44 @@
+import os
+import shutil
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from experiments.profiles import FULL
+from p2p.data.build import Recipe, build
+from p2p.data.large import Band
+from p2p.oracle.ghci import GhciChecker
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def ghc():
+    """The path of GHC. Without it the test is skipped, or fails under CI."""
+    path = shutil.which("ghc")
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("GHC is not installed")
+    return path
+
+
+@pytest.fixture(scope="session")
+def ghci(ghc):
+    with GhciChecker() as checker:
+        yield checker
+
+
+@pytest.fixture(scope="session")
+def recipe():
+    return Recipe(6, (Band(10, 30, 520, 10.0), Band(30, 50, 40, 2.0)), FULL.weights)
+
+
+@pytest.fixture(scope="session")
+def data(recipe):
+    return build(recipe, seed=3)

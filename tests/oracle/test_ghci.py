@@ -1,0 +1,149 @@
+import math
+import os
+import signal
+import subprocess
+import time
+from collections import Counter
+from random import Random
+
+import pytest
+from support import ENV, P2P, PEIRCE, damaged, running, wait_for
+
+from p2p.errors import CheckerError
+from p2p.logic.terms import HOLE, Abs, Var
+from p2p.oracle.checker import BuiltinChecker
+from p2p.oracle.ghci import GhciChecker
+from p2p.search.guide import UniformGuide
+from p2p.search.procedure import synthesize
+from p2p.syntax.read_prop import parse_prop
+from p2p.syntax.read_term import parse_term
+
+IDENTITY = parse_prop("a -> a")
+
+
+def agreed(ghci, goal, term):
+    expected = BuiltinChecker().obligations(goal, term, math.inf)
+    assert ghci.obligations(goal, term, math.inf) == expected, (goal, term)
+    return expected
+
+
+def test_the_two_checkers_agree_on_thousands_of_partial_terms(ghci, data):
+    rng, kinds = Random(0), Counter()
+    for _ in range(4000):
+        index = rng.randrange(len(data.training))
+        found = agreed(ghci, data.training.goal(index), damaged(rng, data.training.proof(index)))
+        kinds["ill-typed" if found is None else "open" if "?" in repr(found) else "closed"] += 1
+    assert len(kinds) == 3
+    assert min(kinds.values()) > 400
+
+
+def test_atoms_named_like_haskell_words_change_nothing(ghci):
+    goal = parse_prop("case -> (of, Int) -> let | A0 -> (Fits, (error, (α, h0)))")
+    assert len(agreed(ghci, goal, parse_term(r"\x y z -> (_ x y z, _)"))) == 2
+
+
+def test_very_long_terms_change_nothing(ghci):
+    goal = parse_prop(" -> ".join(f"a{i}" for i in range(1200)) + " -> a0")
+    binders = " ".join(f"v{i}" for i in range(1200))
+    assert agreed(ghci, goal, parse_term(f"\\{binders} -> v0")) == ()
+    assert agreed(ghci, goal, parse_term(f"\\{binders} -> v1")) is None
+    assert agreed(ghci, goal, Abs(HOLE))[0].size == 2399
+    assert len(agreed(ghci, IDENTITY, parse_term("_ " * 300))) == 300
+
+
+def test_an_unbound_variable_is_ill_typed(ghci):
+    assert agreed(ghci, IDENTITY, Abs(Var(1))) is None
+
+
+def test_the_users_configuration_changes_nothing(ghc, tmp_path, monkeypatch):
+    for name in (".ghci", ".haskeline", "Oracle.hs", "Prelude.hs"):
+        (tmp_path / name).write_text(':set prompt "mine> "\n:set -XNoImplicitPrelude\n:quit\n')
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("GHC_ENVIRONMENT", str(tmp_path / "absent"))
+    monkeypatch.setenv("GHCRTS", "--nonsense")
+    with GhciChecker() as checker:
+        assert agreed(checker, IDENTITY, Abs(HOLE)) == (parse_prop("a"),)
+
+
+@pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGSTOP])
+def test_a_search_goes_on_when_ghci_is_killed_or_hangs(ghc, blow):
+    goal, victims = parse_prop("a -> b -> a | c"), []
+
+    class Saboteur(GhciChecker):
+        calls = 0
+
+        def obligations(self, *arguments):
+            self.calls += 1
+            if self.calls in (3, 10):
+                victims.append(self.pid)
+                os.kill(self.pid, blow)
+            return super().obligations(*arguments)
+
+    with Saboteur(patience=0.5) as checker:
+        search = synthesize(goal, UniformGuide(), checker, math.inf)
+    expected = synthesize(goal, UniformGuide(), BuiltinChecker(), math.inf)
+    assert (search.proof, search.expansions) == (expected.proof, expected.expansions)
+    assert len(victims) == 2 <= checker.restarts
+    assert not set(victims) & set(running())
+
+
+def test_a_hang_at_the_deadline_is_a_timeout_even_in_mid_write(ghc):
+    goal = parse_prop("a -> " * 60_000 + "a")  # more than the socket holds
+    with GhciChecker(patience=1000) as checker:
+        os.kill(checker.pid, signal.SIGSTOP)
+        with pytest.raises(TimeoutError):
+            checker.obligations(goal, HOLE, time.monotonic() + 1)
+        assert agreed(checker, IDENTITY, HOLE) == (IDENTITY,)
+
+
+def test_an_answer_that_is_no_type_error_is_not_a_rejection(ghc):
+    with GhciChecker() as checker:
+        checker._ask(":module - Oracle", math.inf)
+        with pytest.raises(CheckerError, match="not a type"):
+            checker.obligations(IDENTITY, HOLE, math.inf)
+
+
+def test_a_missing_or_broken_ghc_is_a_clear_error(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(CheckerError, match="needs GHC"), GhciChecker():
+        pass
+    (tmp_path / "ghc").write_text("#!/bin/sh\nread line\necho cannot find libgmp\n")
+    (tmp_path / "ghc").chmod(0o755)
+    with pytest.raises(CheckerError, match="libgmp"), GhciChecker():
+        pass
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.parametrize("ending", ["exit", "ctrl-c", "terminate", "kill"])
+def test_nothing_is_left_behind(ghc, ending, jobs):
+    timeout = "2" if ending == "exit" else "600"
+    options = ["--engine=uniform", "--checker=ghci", f"--timeout={timeout}", f"--jobs={jobs}"]
+    process = subprocess.Popen(
+        [*P2P, "prove", *options, PEIRCE, PEIRCE],
+        env=ENV,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+
+    def family_with_ghci():
+        table, family = running(), {process.pid}
+        for _ in range(3):
+            family |= {pid for pid, (parent, _) in table.items() if parent in family}
+        started = sum("--interactive" in table[pid][1] for pid in family if pid in table)
+        return family if started >= jobs else None
+
+    try:
+        family = wait_for(family_with_ghci)
+        if ending == "ctrl-c":
+            os.killpg(process.pid, signal.SIGINT)
+        elif ending != "exit":
+            getattr(process, ending)()
+        errors = process.communicate(timeout=60)[1]
+    finally:
+        process.kill()
+    assert process.returncode == {"exit": 3, "ctrl-c": 130, "terminate": 143, "kill": -9}[ending]
+    assert b"Traceback" not in errors
+    wait_for(lambda: not family & set(running()))

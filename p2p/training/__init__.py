@@ -1,0 +1,1 @@
+"""Training in Chainer. Needs the `train` extra, which `make setup` installs."""

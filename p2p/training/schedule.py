@@ -1,0 +1,28 @@
+"""The training settings of section 6.3, and when the learning rate drops."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """The paper divides the rate by 10 at convergence, which it does not define.
+
+    Here training has converged when an epoch's mean training loss is less than `plateau` (a
+    fraction) below that of the epoch before. The rate drops at most `drops` times.
+    """
+
+    epochs: int = 20
+    batch: int = 1000
+    rate: float = 1e-3
+    decay: float = 1e-4
+    plateau: float = 0.01
+    drops: int = 2
+
+    def rate_after(self, losses: Sequence[float]) -> float:
+        """The rate for the next epoch, given the mean loss of each epoch so far."""
+        stalls = sum(new > old * (1 - self.plateau) for old, new in pairwise(losses))
+        return self.rate / 10 ** min(stalls, self.drops)

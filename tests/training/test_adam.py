@@ -1,0 +1,33 @@
+import numpy as np
+
+from p2p.training import adam
+from p2p.training.compat import chainer
+
+
+def descend(optimizer, gradients, hook=None):
+    link = chainer.Link()
+    with link.init_scope():
+        link.w = chainer.Parameter(np.linspace(-1, 1, gradients.shape[1], dtype=np.float32))
+    optimizer.setup(link)
+    if hook:
+        optimizer.add_hook(hook)
+    for gradient in gradients:
+        link.w.grad = gradient.copy()
+        optimizer.update()
+    return link.w
+
+
+def test_it_is_chainers_adam_with_weight_decay(monkeypatch):
+    monkeypatch.setattr(adam, "_PIECE", 64)
+    scales = np.logspace(-9, 1, 150)
+    gradients = (np.random.default_rng(0).normal(size=(120, 150)) * scales).astype(np.float32)
+    decay = chainer.optimizer_hooks.WeightDecay(1e-4)
+    expected = descend(chainer.optimizers.Adam(alpha=1e-3), gradients, decay)
+    found = descend(adam.Adam(1e-3, 1e-4), gradients)
+    np.testing.assert_allclose(found.array, expected.array, atol=2e-6)
+
+
+def test_unused_weights_reach_zero_without_becoming_subnormal():
+    weight = descend(adam.Adam(1e-2, 1e-4), np.zeros((3000, 50), np.float32))
+    assert not weight.array.any()
+    assert not weight.update_rule.state["m"].any()

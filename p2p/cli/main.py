@@ -1,0 +1,57 @@
+"""Choosing a command, and turning every expected failure into a message and an exit status."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import signal
+import sys
+from collections.abc import Callable, Sequence
+
+import p2p
+from p2p.cli import enumerate_command, prove_command
+from p2p.errors import P2PError
+
+
+def guarded(program: str, action: Callable[[], int]) -> int:
+    """Run a command. SIGTERM and SIGHUP unwind it like Ctrl-C, so that what it opened is closed."""
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) == signal.SIG_DFL:  # nohup ignores SIGHUP on purpose
+            signal.signal(number, lambda number, _: sys.exit(128 + number))
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        status = action()
+        sys.stdout.flush()
+        return status
+    except P2PError as error:
+        print(f"{program}: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print(f"{program}: interrupted", file=sys.stderr)
+        return 128 + signal.SIGINT
+    except OSError as error:
+        # Standard output may be what failed, and Python flushes it once more at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            return 128 + signal.SIGPIPE
+        print(f"{program}: {error}", file=sys.stderr)
+        return 2
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="p2p", description="Find a checked proof (a lambda term) of a proposition (a type)."
+    )
+    parser.add_argument("--version", action="version", version=f"p2p {p2p.__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    prove_command.configure(commands.add_parser("prove", help="look for proofs of goals"))
+    enumerate_command.configure(commands.add_parser("enumerate", help="list all small proofs"))
+
+    arguments, rest = parser.parse_known_args(argv)
+    if rest and ("goals" not in arguments or any(word.startswith("-") for word in rest)):
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    if rest:  # argparse takes only the first run of goals, but they may also follow the options
+        arguments.goals += rest
+    return guarded("p2p", lambda: arguments.run(arguments))

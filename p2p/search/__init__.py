@@ -1,0 +1,1 @@
+"""Procedure 1 and the guides that steer it."""

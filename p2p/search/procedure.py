@@ -1,0 +1,101 @@
+"""Procedure 1 (section 4.3): best-first search over partial proofs.
+
+Take the most likely term, pick the hole whose best rule is most likely, and fill that hole in every
+way. For `a -> a` the terms taken are `[]` and `λx. []`, and filling the last gives `λx. x`.
+
+Invariant: terms are expanded in the paper's order and the same proof is returned. The paper checks
+a candidate before it enters the queue. Here only complete ones are checked at once, and the rest
+when they leave it, which spares the checker the many that never do. Ties go to the leftmost hole,
+and to the candidate queued first: nearest variable, then the order of `Rule`.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+import sys
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count
+
+from p2p.logic.props import Prop
+from p2p.logic.terms import HOLE, SHAPES, STEPS, Compound, Path, Term, Var, fill, scope
+from p2p.oracle.checker import Checker
+from p2p.search.guide import Guide, choice_probability
+
+#: A fuller queue loses its less likely half. This bounds memory, whatever the time limit.
+QUEUE_LIMIT = 1_000_000
+
+#: A term with a larger obligation is dropped. Types can double with each node of a term.
+OBLIGATION_LIMIT = 100_000
+
+#: (-log likelihood, serial number, parent term, its holes, the hole to fill, the filling)
+_Candidate = tuple[float, int, Term, tuple[Path, ...], int, Term]
+
+
+@dataclass
+class Search:
+    """How a search ended. `proof` has passed the checker, but not yet the kernel."""
+
+    proof: Term | None = None
+    expansions: int = 0
+    guide_seconds: float = 0.0
+    checker_seconds: float = 0.0
+
+
+def _choices(variables: int) -> Iterator[Var | Compound]:
+    yield from map(Var, range(variables))
+    yield from SHAPES
+
+
+def synthesize(goal: Prop, guide: Guide, checker: Checker, deadline: float) -> Search:
+    """Search until a proof is found or `time.monotonic()` passes `deadline`."""
+    search, serial = Search(), count(1)
+
+    def check(term: Term) -> tuple[Prop, ...] | None:
+        began = time.monotonic()
+        if began >= deadline:
+            raise TimeoutError
+        try:
+            return checker.obligations(goal, term, deadline)
+        finally:
+            search.checker_seconds += time.monotonic() - began
+
+    began = time.monotonic()
+    score = guide.for_goal(goal)
+    search.guide_seconds += time.monotonic() - began
+    queue: list[_Candidate] = [(0.0, 0, HOLE, ((),), 0, HOLE)]
+    try:
+        while queue:
+            cost, _, parent, holes, place, choice = heapq.heappop(queue)
+            term = fill(parent, holes[place], choice)
+            obligations = check(term)
+            if obligations is None or any(q.size > OBLIGATION_LIMIT for q in obligations):
+                continue
+            if choice is not HOLE:
+                opened = ((*holes[place], step) for step in STEPS[type(choice)])
+                holes = (*holes[:place], *opened, *holes[place + 1 :])
+
+            began = time.monotonic()
+            scores = score(list(zip(holes, obligations, strict=True)))
+            search.guide_seconds += time.monotonic() - began
+            search.expansions += 1
+            best = [max(row) for row in scores]
+            place = best.index(max(best))
+            variables = scope(holes[place])
+            for choice in _choices(variables):
+                if len(holes) == 1 and isinstance(choice, Var):
+                    if check(complete := fill(term, holes[0], choice)) is not None:
+                        search.proof = complete
+                        return search
+                    continue
+                p = choice_probability(scores[place], choice.rule, variables)
+                total = cost - math.log(max(p, sys.float_info.min))
+                heapq.heappush(queue, (total, next(serial), term, holes, place, choice))
+            if len(queue) > QUEUE_LIMIT:
+                queue.sort()
+                del queue[QUEUE_LIMIT // 2 :]
+    except TimeoutError:
+        pass
+    return search

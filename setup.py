@@ -1,0 +1,23 @@
+import re
+from pathlib import Path
+
+from setuptools import find_packages, setup
+
+HERE = Path(__file__).parent
+
+setup(
+    name="prop2proof",
+    version=re.findall(r'__version__ = "(.+)"', (HERE / "p2p/__init__.py").read_text("utf-8"))[0],
+    description="Checked proofs of propositions, found by neural-network-guided search",
+    long_description=(HERE / "README.md").read_text("utf-8"),
+    long_description_content_type="text/markdown",
+    license="MIT",
+    python_requires=">=3.11",
+    packages=[*find_packages(include=["p2p", "p2p.*"]), "p2p.models.weights", "p2p.haskell"],
+    package_dir={"p2p.haskell": "haskell"},
+    package_data={"p2p": ["py.typed"], "p2p.models.weights": ["*.npz"], "p2p.haskell": ["*.hs"]},
+    install_requires=["numpy>=1.26", "pexpect>=4.9", "threadpoolctl>=3"],
+    # Chainer builds only under build-constraints.txt, so a plain install must not depend on it.
+    extras_require={"train": ["chainer==7.8.1", "tabulate>=0.9", "tqdm>=4.60"]},
+    entry_points={"console_scripts": ["p2p = p2p.cli.main:main"]},
+)

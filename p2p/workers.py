@@ -8,10 +8,12 @@ from __future__ import annotations
 
 import os
 import signal
+import sys
 import threading
-from collections.abc import Callable, Generator, Sequence
-from contextlib import AbstractContextManager, ExitStack
-from typing import TYPE_CHECKING, Any, TypeVar
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, suppress
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from p2p.errors import P2PError
 
@@ -22,7 +24,7 @@ Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 Opener = Callable[[], AbstractContextManager[Callable[[Item], Answer]]]
 
-_worker: dict[str, Any] = {}
+_GRACE_SECONDS = 5
 
 
 def cores() -> int:
@@ -35,31 +37,64 @@ def use_one_blas_thread() -> None:
     os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 
-def _start_worker(opener: Opener[Any, Any], lifeline: Connection) -> None:
-    stack = ExitStack()
-    _worker.update(opener=opener, stack=stack)
+def _serve(opener: Opener[Any, Any], parent: Connection) -> None:
+    """A worker: answers each item with (answer, None), or ends with (None, error)."""
+    from multiprocessing import parent_process
+
+    from threadpoolctl import threadpool_limits
 
     def stop(*_: object) -> None:
         signal.signal(signal.SIGTERM, signal.SIG_IGN)
-        stack.close()
-        os._exit(0)
+        sys.exit()
 
     def watch(main_thread: int) -> None:
-        lifeline.poll(None)
-        signal.pthread_kill(main_thread, signal.SIGTERM)
+        if process := parent_process():
+            process.join()
+            signal.pthread_kill(main_thread, signal.SIGTERM)
 
     signal.signal(signal.SIGTERM, stop)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, args=(threading.get_ident(),), daemon=True).start()
+    with suppress(EOFError, ConnectionError):  # the parent has hung up
+        try:
+            with opener() as function, threadpool_limits(1):
+                while True:
+                    parent.send((function(parent.recv()), None))
+        except Exception as error:
+            parent.send((None, error))
 
 
-def _work(item: object) -> object:
-    if "function" not in _worker:
-        from threadpoolctl import threadpool_limits
+@contextmanager
+def _started(opener: Opener[Any, Any], jobs: int) -> Iterator[list[Connection]]:
+    """A pipe to each worker. They share no queue or lock, so any may be stopped at any time."""
+    from multiprocessing import get_context, resource_tracker
 
-        _worker["function"] = _worker["stack"].enter_context(_worker["opener"]())
-        threadpool_limits(1)
-    return _worker["function"](item)
+    context, pipes, processes = get_context("spawn"), [], []
+    resource_tracker.ensure_running()  # else the first start does this, and resets the mask below
+    try:
+        # Ctrl-C reaches the whole process group. Workers inherit this mask, so that one that is
+        # still starting prints no traceback.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        try:
+            for _ in range(jobs):
+                ours, theirs = context.Pipe()
+                pipes.append(ours)
+                with theirs:
+                    process = context.Process(target=_serve, args=(opener, theirs), daemon=True)
+                    process.start()
+                processes.append(process)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        yield pipes
+    finally:
+        for process in processes:
+            process.terminate()
+        for pipe in pipes:
+            pipe.close()
+        for process in processes:
+            process.join(_GRACE_SECONDS)
+            process.kill()
+            process.join()
 
 
 def ordered_map(
@@ -71,26 +106,30 @@ def ordered_map(
             yield from map(function, items)
         return
 
-    import multiprocessing
-    from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
+    from multiprocessing.connection import wait
 
-    context = multiprocessing.get_context("spawn")
-    lifeline, held = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(min(jobs, len(items)), context, _start_worker, (opener, lifeline))
+    waiting, done = deque(enumerate(items)), {}
+    busy: dict[Any, int] = {}
+    with _started(opener, min(jobs, len(items))) as pipes:
+        idle = list(pipes)
+        for wanted in range(len(items)):
+            while wanted not in done:
+                while idle and waiting:
+                    pipe = idle.pop()
+                    busy[pipe], item = waiting.popleft()
+                    with suppress(ConnectionError):  # reading from it will say why
+                        pipe.send(item)
+                for pipe in cast("list[Connection]", wait(busy)):
+                    done[busy.pop(pipe)] = _receive(pipe)
+                    idle.append(pipe)
+            yield done.pop(wanted)
+
+
+def _receive(pipe: Connection) -> Any:
     try:
-        # Ctrl-C reaches the whole process group. Workers inherit this mask, so that one that is
-        # still starting prints no traceback.
-        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-        try:
-            futures: list[Any] = [pool.submit(_work, item) for item in items]
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
-        futures.reverse()
-        while futures:
-            yield futures.pop().result()
-    except BrokenProcessPool:
+        answer, error = pipe.recv()
+    except (EOFError, OSError):
         raise P2PError("a worker process died; if memory ran out, try fewer jobs") from None
-    finally:
-        held.close()
-        pool.shutdown()
-        lifeline.close()
+    if error is not None:
+        raise error
+    return answer

@@ -15,12 +15,12 @@ from p2p.training.schedule import Schedule
 FULL = Recipe(
     small_size=9,
     bands=(
-        Band(10, 30, 15_000, closing=10.56),
-        Band(20, 40, 15_000, closing=20.29),
-        Band(30, 50, 1_500, closing=20.29),
-        Band(30, 50, 8_500, closing=1.79),
+        Band(10, 30, 15_000, closing=11.99),
+        Band(20, 40, 15_000, closing=22.51),
+        Band(30, 50, 1_500, closing=22.51),
+        Band(30, 50, 8_500, closing=1.19),
     ),
-    weights=(321, 164, 20, 111, 15, 166, 166, 37),
+    weights=(220, 174, 25, 102, 20, 159, 159, 40),
 )
 
 

@@ -1,8 +1,9 @@
 """Random large proofs (section 6.2).
 
-Holes are filled from the left with rules drawn by weight. A rule after which the proof cannot end
-within the band's lower size has its weight divided by the band's `closing`. Var never adds to the
-size, so from there on variables are preferred and the proof ends.
+A hole drawn at random is filled with a shape or a variable drawn by weight, from those that keep
+the term well typed and normal. Each variable in scope has the weight of Var. A shape after which
+the proof cannot end within the band's lower size has its weight divided by the band's `closing`,
+so from there on variables are preferred and the proof ends.
 
 Invariant: the only source of chance is `Random.random()` under a string seed, which Python keeps
 the same on every version and platform.
@@ -14,13 +15,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from random import Random
+from typing import NamedTuple
 
-from p2p.data.growth import Gap, empty_proof, grow
 from p2p.data.small import Code
 from p2p.logic.codes import encode_prop, encode_term
+from p2p.logic.inference import Sequent, premises
 from p2p.logic.props import unknowns
-from p2p.logic.reduction import Eta
-from p2p.logic.terms import BINDS, SHAPES, STEPS, Compound, Rule, Term, Var
+from p2p.logic.reduction import BETA_REDEXES, Eta, eta_step
+from p2p.logic.terms import BINDS, HOLE, SHAPES, STEPS, Compound, Rule, Term, Var, with_children
 from p2p.logic.unification import Meta, Unifier, resolve
 
 #: A principal type can be exponential in its proof. Proofs with a larger type are drawn again.
@@ -61,29 +63,57 @@ def _choices(rng: Random, weights: Sequence[int], scope: int) -> Iterator[Var | 
 
 
 @cache
-def _weights(weights: tuple[int, ...], closing: float, room: int, empty: bool) -> list[int]:
-    """Whole numbers, so that their sums are exact."""
+def _weights(weights: tuple[int, ...], closing: float, room: int, scope: int) -> list[int]:
+    """Each rule's weight at a hole, in whole numbers so that sums are exact."""
+    per_rule = weights[Rule.Var] * scope, *weights[1:]
     return [
         round(1000 * weight / (closing if growth > room else 1))
-        for weight, growth in zip(weights, _GROWTH[empty], strict=True)
+        for weight, growth in zip(per_rule, _GROWTH[not scope], strict=True)
     ]
+
+
+class _Parent(NamedTuple):
+    """A shape with its finished children, and its own place in the term. The root has no shape."""
+
+    shape: Term
+    parts: list[Term]
+    above: tuple[_Parent, int] | None
+
+
+def _close(parent: _Parent, place: int, term: Term, eta: Eta) -> bool:
+    """Put a variable in a hole, unless a subterm that it completes is an η redex."""
+    parent.parts[place] = term
+    if parent.above is None or any(part is HOLE for part in parent.parts):
+        return True
+    whole = with_children(parent.shape, parent.parts)
+    if eta_step(whole, eta) is None and _close(*parent.above, whole, eta):
+        return True
+    parent.parts[place] = HOLE
+    return False
 
 
 def _attempt(
     rng: Random, band: Band, weights: tuple[int, ...], eta: Eta
 ) -> tuple[Code, Code] | None:
     unifier, goal, size = Unifier(), Meta(), 2
-    state: Gap | Term = empty_proof(goal)
-    while isinstance(state, Gap):
-        mark, scope = unifier.mark(), state.scope
-        room = max(band.lower - size, 0)
-        for choice in _choices(rng, _weights(weights, band.closing, room, not scope), scope):
-            if (grown := grow(unifier, state, choice, eta)) is not None:
+    root = _Parent(HOLE, [HOLE], None)
+    holes: list[tuple[_Parent, int, Sequent]] = [(root, 0, ((), goal))]
+    while holes:
+        parent, place, (context, wanted) = holes.pop(int(rng.random() * len(holes)))
+        redexes = BETA_REDEXES.get(STEPS[type(parent.shape)][place], ()) if parent.above else ()
+        mark, scope, room = unifier.mark(), len(context), max(band.lower - size, 0)
+        for choice in _choices(rng, _weights(weights, band.closing, room, scope), scope):
+            below = None if type(choice) in redexes else premises(unifier, choice, context, wanted)
+            if below:
+                opened = _Parent(choice, [HOLE] * len(below), (parent, place))
+                holes += ((opened, number, sequent) for number, sequent in enumerate(below))
+                break
+            if below is not None and _close(parent, place, choice, eta):
                 break
             unifier.undo(mark)
         else:
             return None
-        state, size = grown, size + _GROWTH[not scope][choice.rule]
+        size += _GROWTH[not scope][choice.rule]
         if size > band.upper:
             return None
     if size < band.lower:
@@ -91,7 +121,7 @@ def _attempt(
     [prop] = resolve([goal], unknowns())
     if prop.size > MAX_GOAL_SIZE:
         return None
-    return tuple(encode_prop(prop)), tuple(encode_term(state))
+    return tuple(encode_prop(prop)), tuple(encode_term(root.parts[0]))
 
 
 def random_proofs(

@@ -19,7 +19,7 @@ class Schedule:
     batch: int = 1000
     rate: float = 1e-3
     decay: float = 1e-4
-    plateau: float = 0.01
+    plateau: float = 0.007
     drops: int = 2
 
     def rate_after(self, losses: Sequence[float]) -> float:

@@ -50,7 +50,7 @@ def test_random_proofs_are_normal_proofs_of_their_principal_types(recipe):
 
 
 def test_a_seed_fixes_the_data_on_any_machine_and_number_of_workers(recipe, data):
-    assert data.fingerprint == "32d6912d785b364a"
+    assert data.fingerprint == "badcd835eff8e9e0"
     assert build(recipe, seed=3, jobs=3).fingerprint == data.fingerprint
     assert build(recipe, seed=4).fingerprint != data.fingerprint
 

@@ -90,7 +90,7 @@ def run(arguments: argparse.Namespace) -> int:
                 result = replace(result, message=f"{line.place}: {result.message}")
             _print(result, arguments.format)
             tally[result.status] += 1
-    if len(lines) != 1 and arguments.format != "json":
+    if not lines or (len(lines) > 1 and arguments.format != "json"):
         counts = "".join(f", {number} {status}" for status, number in tally.most_common())
         print(f"{len(lines)} goals{counts}", file=sys.stderr)
     return next((code for status, code in _EXIT_STATUS.items() if tally[status]), 0)

@@ -22,6 +22,8 @@ from p2p.syntax.show import show_prop, show_term
 _TYPE_ERROR = re.compile(r"Couldn't match|Occurs check")
 _ATTEMPTS = 4
 _START_SECONDS = 60
+#: A query that is under way at the deadline may finish, so that the next goal needs no restart.
+_GRACE_SECONDS = 0.1
 
 
 class GhciChecker:
@@ -60,7 +62,7 @@ class GhciChecker:
                     self._process = GhciProcess()
                     self._process.wait_until_ready(min(deadline, time.monotonic() + _START_SECONDS))
                 hung = time.monotonic() + self.patience * 4**attempt
-                return self._process.ask(line, min(deadline, hung))
+                return self._process.ask(line, min(deadline + _GRACE_SECONDS, hung))
             except GhciLost as lost:
                 self.close()
                 if time.monotonic() >= deadline:
@@ -85,6 +87,8 @@ class GhciChecker:
             return None  # an unbound variable has no name to send
         binders = "".join(f"\\h{number} -> " for number in range(holes))
         answer = self._ask(f":type {binders}fits (({body}) :: {self._type})", deadline)
+        if time.monotonic() > deadline:
+            raise TimeoutError
         if "error" in answer and _TYPE_ERROR.search(answer):
             return None
         return self._read(goal, answer, holes)

@@ -11,6 +11,7 @@ import shutil
 import signal
 import socket
 import subprocess
+import tempfile
 import time
 import weakref
 from contextlib import suppress
@@ -39,11 +40,12 @@ def _module() -> Path:
     return installed if installed.exists() else package.parent / "haskell" / "Oracle.hs"
 
 
-def _kill(process: subprocess.Popen[bytes], channel: socket.socket) -> None:
+def _kill(process: subprocess.Popen[bytes], channel: socket.socket, scratch: str) -> None:
     with suppress(ProcessLookupError, PermissionError):
         os.killpg(process.pid, signal.SIGKILL)
     process.wait()
     channel.close()
+    shutil.rmtree(scratch, ignore_errors=True)
 
 
 class GhciProcess:
@@ -58,6 +60,7 @@ class GhciProcess:
             )
         module = _module()
         environment = {k: v for k, v in os.environ.items() if k not in ("GHCRTS", "GHC_CHARENC")}
+        scratch = tempfile.mkdtemp(prefix="p2p-ghci-")  # a killed GHCi does not clean up its own
         self._socket, theirs = socket.socketpair()
         with theirs:
             try:
@@ -67,14 +70,15 @@ class GhciProcess:
                     stdout=theirs.fileno(),
                     stderr=subprocess.STDOUT,
                     cwd=module.parent,  # so that no file of the user's can stand in for a module
-                    env=environment | {"LC_ALL": "C"},
+                    env=environment | {"LC_ALL": "C", "TMPDIR": scratch},
                     start_new_session=True,  # Ctrl-C would make GHCi print a prompt out of turn
                 )
             except OSError as error:
                 self._socket.close()
+                os.rmdir(scratch)
                 raise CheckerError(f"cannot run {program}: {error.strerror}") from error
         self.pid = process.pid
-        self.close = weakref.finalize(self, _kill, process, self._socket)
+        self.close = weakref.finalize(self, _kill, process, self._socket, scratch)
         self._child: SocketSpawn[bytes] = SocketSpawn(self._socket, maxread=1 << 16)
         self._child.delayafterread = None
 
@@ -82,6 +86,8 @@ class GhciProcess:
         greeting = self.ask(f':set prompt "{_PROMPT}"', deadline)
         if "Fits" not in self.ask(":type fits ()", deadline):
             raise CheckerError(f"GHCi could not load {_module()}:\n{greeting.strip()}")
+        # GHCi writes errors a character at a time, which triples the cost of an ill-typed term.
+        self.ask("System.IO.hSetBuffering System.IO.stderr System.IO.LineBuffering", deadline)
 
     def ask(self, line: str, deadline: float) -> str:
         """What GHCi prints for `line`. After any exception the process is of no further use."""

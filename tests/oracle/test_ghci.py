@@ -116,12 +116,12 @@ def test_a_missing_or_broken_ghc_is_a_clear_error(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("jobs", [1, 2])
 @pytest.mark.parametrize("ending", ["exit", "ctrl-c", "terminate", "kill"])
-def test_nothing_is_left_behind(ghc, ending, jobs):
+def test_nothing_is_left_behind(ghc, ending, jobs, tmp_path):
     timeout = "2" if ending == "exit" else "600"
     options = ["--engine=uniform", "--checker=ghci", f"--timeout={timeout}", f"--jobs={jobs}"]
     process = subprocess.Popen(
         [*P2P, "prove", *options, PEIRCE, PEIRCE],
-        env=ENV,
+        env=ENV | {"TMPDIR": str(tmp_path)},
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
         start_new_session=True,
@@ -147,3 +147,4 @@ def test_nothing_is_left_behind(ghc, ending, jobs):
     assert process.returncode == {"exit": 3, "ctrl-c": 130, "terminate": 143, "kill": -9}[ending]
     assert b"Traceback" not in errors
     wait_for(lambda: not family & set(running()))
+    assert ending == "kill" or not list(tmp_path.iterdir())

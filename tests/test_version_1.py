@@ -1,0 +1,94 @@
+"""Format version 1, spelled out without the code that writes it. Every release must open these."""
+
+import json
+
+import numpy as np
+
+from p2p.data.dataset import Dataset
+from p2p.models.network import Widths
+from p2p.models.store import load_network
+from p2p.syntax.read_prop import parse_prop
+from p2p.syntax.read_term import parse_term
+from p2p.training.loop import train
+from p2p.training.schedule import Schedule
+
+IDENTITY = {
+    "goal_sizes": [3],
+    "proof_sizes": [2],
+    "goal_codes": [-1, 1, 1],
+    "proof_codes": [1, 0],
+    "depths": [0, 1],
+    "steps": [0, 0],
+    "parent_distances": [0, 1],
+    "obligation_sizes": [3, 1],
+    "obligation_codes": [-1, 1, 1, 1],
+}
+
+WIDTHS = {"conv1": 1, "conv2": 2, "conv3": 3, "conv4": 5}
+SHAPES = {
+    "conv1": {"inner": (3, 16, 1), "leaf": (8, 1), "bias": (4, 1)},
+    "conv2": {"inner": (3, 4, 2), "leaf": (2, 2), "bias": (4, 2)},
+    "conv3": {"inner": (3, 8, 3), "leaf": (4, 3), "bias": (4, 3)},
+    "agg1": {"own": (4, 3, 3), "below": (3, 6, 3), "bias": (4, 3)},
+    "walk": {"weight": (12, 3, 3), "bias": (12, 3)},
+    "extract": {"weight": (3, 3), "bias": (3,)},
+    "conv4": {"inner": (3, 16, 5), "leaf": (8, 5), "bias": (4, 5)},
+    "agg2": {"own": (4, 5, 5), "below": (3, 10, 5), "bias": (4, 5)},
+    "fc1": {"weight": (8, 8), "bias": (8,)},
+    "fc2": {"weight": (8, 8), "bias": (8,)},
+    "fc3": {"weight": (8, 8), "bias": (8,)},
+}
+WEIGHTS = {
+    f"{layer}_{name}": np.full(shape, 0.125, np.float32)
+    for layer, arrays in SHAPES.items()
+    for name, shape in arrays.items()
+}
+
+
+def write(path, kind, header, arrays):
+    text = json.dumps({"kind": kind, "version": 1, **header})
+    np.savez(path, header=np.frombuffer(text.encode(), np.uint8), **arrays)
+    return path
+
+
+def stored_data(folder):
+    arrays = {
+        f"{side}/{name}": np.array(values, np.int16)
+        for side in ("training", "validation")
+        for name, values in IDENTITY.items()
+    }
+    return Dataset.load(write(folder / "data.npz", "data set", {"settings": {}}, arrays))
+
+
+def test_data_set(tmp_path):
+    proofs = stored_data(tmp_path).validation
+    assert (proofs.goal(0), proofs.proof(0)) == (parse_prop("a -> a"), parse_term(r"\x -> x"))
+
+
+def test_weights(tmp_path):
+    header = {"network": "paper", "widths": WIDTHS, "about": {}}
+    halves = {name: array.astype(np.float16) for name, array in WEIGHTS.items()}
+    network, _ = load_network(write(tmp_path / "weights.npz", "weights", header, halves))
+    np.testing.assert_equal(network.weights, WEIGHTS)
+
+
+def test_snapshot(tmp_path):
+    data = stored_data(tmp_path)
+    schedule = {"epochs": 2, "batch": 10, "rate": 0.001, "decay": 0.0, "plateau": 0.1, "drops": 2}
+    first = {"epoch": 1, "rate": 0.001, "loss": 2.5, "validation_accuracy": 0, "elapsed_time": 9}
+    header = {
+        "run": {"data": data.fingerprint, "widths": WIDTHS, "schedule": schedule, "seed": 0},
+        "progress": {"log": [first], "steps": 0, "loss": 0.0, "quadruples": 0, "seconds": 9},
+    }
+    arrays = {"optimizer/t": 1, "optimizer/epoch": 0}
+    for name, array in WEIGHTS.items():
+        arrays[f"link/{name}"] = array
+        state = {"t": 1, "m": 0 * array, "v": 0 * array}
+        arrays |= {f"optimizer/{name}/{key}": value for key, value in state.items()}
+    write(tmp_path / "snapshot.npz", "snapshot", header, arrays)
+
+    train(data, Widths(**WIDTHS), Schedule(**schedule), 0, tmp_path)
+    log = json.loads((tmp_path / "training.json").read_text())
+    assert (log[0], log[1]["epoch"]) == (first, 2)
+    for array in load_network(tmp_path / "weights.npz")[0].weights.values():
+        np.testing.assert_allclose(array, 0.125, atol=0.002)

@@ -20,7 +20,7 @@ help:
 	@echo
 	@echo "Experiments, with [PROFILE=cpu|paper|smoke SEED= JOBS= RUNS=]:"
 	@echo "make data         make the data set, and print its tables beside the paper's"
-	@echo "make train        train the network, or go on from the last snapshot"
+	@echo "make train        train both networks, or go on from the last snapshot"
 	@echo "make table-acc    accuracy by depth and rule, beside the paper's"
 	@echo "make synth-eval   prove validation goals through GHCi [TIMEOUT= ENGINES= CHECKER=]"
 	@echo "make bench-step   time a training step (PROFILE=paper unless given)"

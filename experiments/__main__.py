@@ -31,8 +31,7 @@ def _run(arguments: argparse.Namespace) -> int:
         case "table-acc":
             accuracy.show(run)
         case "synth-eval":
-            timeout = run.profile.timeout if arguments.timeout is None else arguments.timeout
-            synthesis.show(run, arguments.engines.split(","), arguments.checker, timeout)
+            synthesis.show(run, arguments.engines.split(","), arguments.checker, arguments.timeout)
         case "bench-step":
             from experiments import step_benchmark  # needs Chainer
 
@@ -53,7 +52,7 @@ def main() -> int:
     add("--runs", type=Path, default=Path("runs"), help="where runs keep their files")
     add("--jobs", type=int, default=cores(), help="worker processes (default: one a core)")
     add("--timeout", type=float, help="seconds a goal (default: the profile's)")
-    add("--engines", default="paper,uniform", help="separated by commas")
+    add("--engines", default=",".join(synthesis.ENGINES), help="separated by commas")
     add("--checker", choices=CHECKERS, help="default: ghci, or builtin where there is no GHC")
     arguments = parser.parse_args()
     return guarded("experiments", lambda: _run(arguments))

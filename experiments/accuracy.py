@@ -55,9 +55,8 @@ def _cells(figures: Sequence[float | None]) -> list[str]:
 
 
 def show(run: Run) -> None:
-    header = records.provenance()
-    rows = measure(load_network(run.weights)[0], run.data.validation)
-    header |= {"profile": run.profile.name, "seed": run.seed, "data": run.data.fingerprint}
+    header = run.header()
+    rows = measure(load_network(run.weights("paper"))[0], run.data.validation)
     records.write_record(run.folder / "accuracy.json", header, rows)
 
     ours, lines = summarize(rows), []
@@ -66,7 +65,7 @@ def show(run: Run) -> None:
         if depth in published.ACCURACY:
             lines.append(["", "paper", *_cells(published.ACCURACY[depth])])
     print_table(
-        f"Validation accuracy in percent ({run.describe()}, {run.describe_weights()})",
+        f"Validation accuracy in percent ({run.describe()}, {run.describe_weights('paper')})",
         ["Depth", "", "Count", "All", *(rule.name for rule in Rule)],
         lines,
     )

@@ -23,10 +23,16 @@ FULL = Recipe(
     weights=(220, 174, 25, 102, 20, 159, 159, 40),
 )
 
+#: What turns the `paper` engine's weights into the `adapted` engine's; see `p2p/data/partial.py`.
+ADAPTATION = Schedule(epochs=1, rate=2e-4)
+
 
 @dataclass(frozen=True)
 class Profile:
-    """`goals` is the size of each synthesis goal set, and `timeout` the seconds for one goal."""
+    """`goals` is the size of each synthesis goal set, and `timeout` the seconds for one goal.
+
+    The unguided control uses up its limit on most goals, so it has a shorter one.
+    """
 
     name: str
     recipe: Recipe
@@ -34,6 +40,7 @@ class Profile:
     schedule: Schedule
     goals: int
     timeout: float
+    control_timeout: float = 1
 
 
 _TINY = Recipe(7, tuple(replace(band, count=band.count // 50) for band in FULL.bands), FULL.weights)
@@ -45,6 +52,8 @@ PROFILES = {
             "paper", FULL, Widths(200, 500, 1000, 16), Schedule(), 500, published.SYNTHESIS_TIMEOUT
         ),
         Profile("cpu", FULL, Widths(64, 128, 192, 16), Schedule(), 500, 10),
-        Profile("smoke", _TINY, Widths(16, 32, 48, 16), Schedule(epochs=8, batch=200), 10, 0.5),
+        Profile(
+            "smoke", _TINY, Widths(16, 32, 48, 16), Schedule(epochs=8, batch=200), 10, 0.5, 0.5
+        ),
     )
 }

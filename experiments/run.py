@@ -6,11 +6,13 @@ import sys
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
-from experiments.profiles import Profile
-from experiments.records import ROOT
+from experiments.profiles import ADAPTATION, Profile
+from experiments.records import ROOT, provenance
 from p2p.data.build import build
 from p2p.data.dataset import Dataset
+from p2p.data.partial import as_searched
 from p2p.errors import P2PError
 from p2p.files import replacing
 from p2p.models.store import SHIPPED, load_network
@@ -27,9 +29,8 @@ class Run:
     def folder(self) -> Path:
         return self.runs / self.profile.name / f"seed{self.seed}"
 
-    @property
-    def _trained(self) -> Path:
-        return self.folder / "paper" / "weights.npz"
+    def _trained(self, engine: str) -> Path:
+        return self.folder / engine / "weights.npz"
 
     @property
     def _is_shipped_setting(self) -> bool:
@@ -50,37 +51,51 @@ class Run:
         return data
 
     def train(self) -> None:
+        """Train as the paper does, and then adapt a copy of the result."""
         from p2p.training.loop import train
 
-        train(
-            self.data, self.profile.widths, self.profile.schedule, self.seed, self._trained.parent
+        widths, paper, adapted = (
+            self.profile.widths,
+            self._trained("paper"),
+            self._trained("adapted"),
         )
-        print(f"the weights are in {self._trained}")
+        train(self.data, widths, self.profile.schedule, self.seed, paper.parent)
+        print("adapting a copy to the obligations of partial proofs", file=sys.stderr)
+        searched = as_searched(self.data, self.seed)
+        train(searched, widths, ADAPTATION, self.seed, adapted.parent, start=paper)
+        print(f"the weights are in {paper} and {adapted}")
 
-    @cached_property
-    def weights(self) -> Path:
-        """This run's own weights if it has finished training, and otherwise the shipped ones."""
-        path = self._trained
+    def weights(self, engine: str) -> Path:
+        """This run's own weights if it has finished training them, or else the shipped ones."""
+        path = self._trained(engine)
         if not path.exists():
             if not self._is_shipped_setting:
                 command = f"make train PROFILE={self.profile.name} SEED={self.seed}"
                 raise P2PError(f"there are no weights for {self.describe()}: run `{command}`")
-            path = SHIPPED
+            path = SHIPPED[engine]
         # Another split's training goals would include this one's validation goals.
-        if load_network(path)[1].get("data") != self.data.fingerprint:
+        about = load_network(path)[1]
+        if about.get("start", about).get("data") != self.data.fingerprint:
             raise P2PError(f"{path} was trained on another data set than that of {self.describe()}")
         return path
 
-    def describe_weights(self) -> str:
-        return "shipped weights" if self.weights == SHIPPED else f"weights {self.weights}"
+    def describe_weights(self, engine: str) -> str:
+        path = self.weights(engine)
+        return "shipped weights" if path == SHIPPED[engine] else f"weights {path}"
+
+    def header(self) -> dict[str, Any]:
+        """What each of this run's records begins with."""
+        setting = {"profile": self.profile.name, "seed": self.seed, "data": self.data.fingerprint}
+        return provenance() | setting
 
     def publish(self) -> None:
         """Copy the records to experiments/results/, and `cpu` weights into the package."""
         results = ROOT / "experiments" / "results" / self.profile.name
-        records = [*self.folder.glob("*.json"), *self._trained.parent.glob("training.json")]
+        records = [*self.folder.glob("*.json"), *self.folder.glob("paper/training.json")]
         copies = {path: results / path.name for path in records}
-        if self._is_shipped_setting and self._trained.exists():
-            copies[self._trained] = SHIPPED
+        for engine, shipped in SHIPPED.items():
+            if self._is_shipped_setting and self._trained(engine).exists():
+                copies[self._trained(engine)] = shipped
         if not copies:
             raise P2PError(f"{self.folder} holds nothing to publish")
         for source, target in copies.items():

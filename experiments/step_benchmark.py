@@ -63,7 +63,7 @@ def _naive_step(learner: Learner, proofs: Proofs) -> None:
 
 
 def show(run: Run) -> None:
-    header = records.provenance() | {"profile": run.profile.name, "seed": run.seed}
+    header = run.header()
     proofs, widths = run.data.training, run.profile.widths
     learner = Learner(widths, run.profile.schedule, run.seed)
     batches = proofs.batches(np.arange(len(proofs)), run.profile.schedule.batch)

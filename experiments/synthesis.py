@@ -19,6 +19,8 @@ from p2p.errors import P2PError
 from p2p.prover import prove_all
 from p2p.syntax.show import show_prop
 
+ENGINES = ("paper", "adapted", "uniform")
+
 
 def choose_goals(run: Run) -> list[tuple[str, int]]:
     """The first small and large validation proofs, by index. Their stored order is random."""
@@ -37,7 +39,7 @@ def _measure(run: Run, engine: str, checker: str, timeout: float) -> list[dict[s
         engine=engine,
         checker=checker,
         timeout=timeout,
-        model=None if engine == "uniform" else run.weights,
+        model=None if engine == "uniform" else run.weights(engine),
         jobs=run.jobs,
     )
     rows = []
@@ -55,43 +57,52 @@ def _measure(run: Run, engine: str, checker: str, timeout: float) -> list[dict[s
     return rows
 
 
-def summarize(rows: list[dict[str, Any]]) -> list[str]:
-    """Goals proved out of all that were tried, then figures over the proved ones."""
+def summarize(rows: list[dict[str, Any]], early: float) -> list[str]:
+    """Goals proved of all tried, those proved in `early` seconds, and figures on the proved."""
     proved = [row for row in rows if row["status"] == "proved"]
+    counts = [f"{len(proved)}/{len(rows)}", str(sum(row["seconds"] <= early for row in proved))]
     if not proved:
-        return [f"0/{len(rows)}", "-", "-"]
+        return [*counts, "-", "-"]
     seconds = mean(row["seconds"] for row in proved)
-    expansions = median(row["expansions"] for row in proved)
-    return [f"{len(proved)}/{len(rows)}", f"{seconds:.3f}", f"{expansions:g}"]
+    return [*counts, f"{seconds:.3f}", f"{median(row['expansions'] for row in proved):g}"]
 
 
-def show(run: Run, engines: Sequence[str], checker: str | None, timeout: float) -> None:
-    if unknown := set(engines) - {"paper", "uniform"}:
-        raise P2PError(f"unknown engine {unknown.pop()!r}: choose from paper, uniform")
+def show(run: Run, engines: Sequence[str], checker: str | None, timeout: float | None) -> None:
+    """`timeout` is for every engine. Without it, each has the profile's limit."""
+    if unknown := set(engines) - set(ENGINES):
+        raise P2PError(f"unknown engine {unknown.pop()!r}: choose from {', '.join(ENGINES)}")
     if checker is None:
         checker = "ghci" if shutil.which("ghc") else "builtin"
-    setting = f"{run.describe()}, {run.describe_weights()}, {checker} checker, {timeout:g} s a goal"
-    print(f"Procedure 1: {setting}, {run.jobs} at a time", file=sys.stderr)
+    setting = f"{run.describe()}, {checker} checker, {run.jobs} goals at a time"
+    print(f"Procedure 1: {setting}", file=sys.stderr)
+    limits = {}
+    for engine in engines:
+        control = engine == "uniform"
+        usual = run.profile.control_timeout if control else run.profile.timeout
+        limits[engine] = usual if timeout is None else timeout
+        guide = "no network" if control else run.describe_weights(engine)
+        print(f"  {engine}: {guide}, {limits[engine]:g} s a goal", file=sys.stderr)
 
     measured = {}
-    for engine in engines:
-        header = records.provenance()
-        header |= {"profile": run.profile.name, "seed": run.seed, "data": run.data.fingerprint}
-        header |= {"engine": engine, "checker": checker, "timeout": timeout, "jobs": run.jobs}
-        measured[engine] = _measure(run, engine, checker, timeout)
-        path = run.folder / f"synthesis-{engine}-{checker}-{timeout:g}s.json"
+    for engine, limit in limits.items():
+        header = run.header()
+        header |= {"engine": engine, "checker": checker, "timeout": limit, "jobs": run.jobs}
+        measured[engine] = _measure(run, engine, checker, limit)
+        path = run.folder / f"synthesis-{engine}-{checker}-{limit:g}s.json"
         records.write_record(path, header, measured[engine])
 
-    lines = []
+    lines, early = [], min(run.profile.control_timeout, *limits.values())
     for name, (proved, seconds) in published.SYNTHESIS.items():
-        limit = f"{published.SYNTHESIS_TIMEOUT} s"
-        lines.append([name, "as published", limit, f"{proved}/500", f"{seconds:.2f}", "-"])
+        theirs = [f"{published.SYNTHESIS_TIMEOUT} s", f"{proved}/500", "-", f"{seconds:.2f}", "-"]
+        lines.append([name, "as published", *theirs])
         for engine, rows in measured.items():
-            figures = summarize([row for row in rows if row["set"] == name])
-            lines.append([name, f"ours, {engine}", f"{timeout:g} s", *figures])
+            figures = summarize([row for row in rows if row["set"] == name], early)
+            lines.append([name, f"ours, {engine}", f"{limits[engine]:g} s", *figures])
     print_table(
         f"Proof synthesis ({setting}; {records.hardware()})",
-        ["Goals", "Engine", "Limit", "Proved", "Mean seconds", "Median expansions"],
+        ["Goals", "Engine", "Limit", "Proved", f"In {early:g} s", "Mean s", "Median expansions"],
         lines,
     )
     print("\nSeconds and expansions are over the proved goals. The paper's machine had GPUs.")
+    if "adapted" in measured:
+        print("`adapted` is not the paper's method: see docs/differences.md.")

@@ -21,7 +21,7 @@ from p2p.syntax.read_prop import parse_prop
 from p2p.syntax.read_term import parse_term
 from p2p.workers import ordered_map
 
-ENGINES = ("auto", "paper", "uniform")
+ENGINES = ("auto", "paper", "adapted", "uniform")
 DEFAULT_TIMEOUT = 10.0
 
 #: The network cannot be interrupted while it encodes a goal, so goals are kept to a size that it
@@ -46,7 +46,7 @@ def _guide(engine: str, model: Model) -> Guide:
     from p2p.models.store import SHIPPED, load_network
     from p2p.search.network_guide import NetworkGuide
 
-    return NetworkGuide(load_network(SHIPPED if model is None else Path(model))[0])
+    return NetworkGuide(load_network(SHIPPED[engine] if model is None else Path(model))[0])
 
 
 def _solve(engine: str, guide: Guide, checker: Checker, timeout: float, goal: str) -> Result:
@@ -101,7 +101,8 @@ def prove_all(
         raise P2PError(f"the timeout must be a positive number of seconds, not {timeout}")
     if jobs < 1:
         raise P2PError(f"jobs must be at least 1, not {jobs}")
-    engine = "paper" if engine == "auto" else engine
+    if engine == "auto":
+        engine = "adapted" if model is None else "paper"
     return ordered_map(partial(_open_solver, engine, model, checker, timeout), list(goals), jobs)
 
 

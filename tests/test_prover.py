@@ -21,9 +21,10 @@ THEOREMS = [
 
 
 @pytest.mark.parametrize("goal", THEOREMS)
-def test_the_shipped_network_proves(goal):
-    result = p2p.prove(goal, timeout=60)
-    assert (result.status, result.engine, result.goal) == ("proved", "paper", goal)
+@pytest.mark.parametrize("engine", ["paper", "adapted"])
+def test_the_shipped_networks_prove(goal, engine):
+    result = p2p.prove(goal, engine=engine, timeout=60)
+    assert (result.status, result.engine, result.goal) == ("proved", engine, goal)
     assert parse_term(result.proof) == result.term
     kernel.check(parse_prop(goal), result.term)
 

@@ -7,7 +7,7 @@ parent's path and one more step, and its rule r is `max(proof code, 0)`.
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
@@ -48,12 +48,16 @@ class Proofs:
     obligation_codes: Array  # (sum of obligation_sizes,) each Q, with atoms numbered after P's
 
     @classmethod
-    def from_codes(cls, pairs: Iterable[tuple[Sequence[int], Sequence[int]]]) -> Proofs:
+    def from_codes(
+        cls,
+        pairs: Iterable[tuple[Sequence[int], Sequence[int]]],
+        obligations: Callable[[Term, Prop], list[Prop] | None] = subterm_types,
+    ) -> Proofs:
         """Work out the quadruples of (goal code, proof code) pairs."""
         columns: dict[str, list[int]] = {field.name: [] for field in fields(cls)}
         for goal_code, proof_code in pairs:
             goal, proof = decode_prop(goal_code), decode_term(proof_code)
-            types = subterm_types(proof, goal)
+            types = obligations(proof, goal)
             if types is None:
                 raise ValueError(f"{proof} does not prove {goal}")
             numbers: dict[Prop, int] = {}
@@ -102,13 +106,21 @@ class Proofs:
             self.obligation_codes[_ranges(obligation_starts[nodes], self.obligation_sizes[nodes])],
         )
 
+    def _code(self, index: int) -> tuple[list[int], list[int]]:
+        goal, proof = self._offsets[0][index], self._offsets[1][index]
+        return (
+            self.goal_codes[goal : goal + self.goal_sizes[index]].tolist(),
+            self.proof_codes[proof : proof + self.proof_sizes[index]].tolist(),
+        )
+
+    def codes(self) -> Iterator[tuple[list[int], list[int]]]:
+        return map(self._code, range(len(self)))
+
     def goal(self, index: int) -> Prop:
-        start = self._offsets[0][index]
-        return decode_prop(self.goal_codes[start : start + self.goal_sizes[index]].tolist())
+        return decode_prop(self._code(index)[0])
 
     def proof(self, index: int) -> Term:
-        start = self._offsets[1][index]
-        return decode_term(self.proof_codes[start : start + self.proof_sizes[index]].tolist())
+        return decode_term(self._code(index)[1])
 
     def batches(self, order: Array, quadruples: int) -> list[Array]:
         """Cut `order` into runs of whole proofs that average `quadruples` quadruples."""

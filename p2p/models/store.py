@@ -12,8 +12,8 @@ from p2p import archive
 from p2p.errors import FormatError
 from p2p.models.network import Network, Widths, layer_shapes
 
-#: The paper's network at the widths of the `cpu` profile.
-SHIPPED = Path(__file__).with_name("weights") / "paper.npz"
+#: The weights of each engine that has a network, from the `cpu` profile.
+SHIPPED = {name: Path(__file__).parent / "weights" / f"{name}.npz" for name in ("paper", "adapted")}
 
 
 def save_network(path: Path, network: Network, about: dict[str, Any]) -> None:
@@ -23,7 +23,7 @@ def save_network(path: Path, network: Network, about: dict[str, Any]) -> None:
     archive.save(path, "weights", header, halves, compress=True)
 
 
-def load_network(path: Path = SHIPPED) -> tuple[Network, dict[str, Any]]:
+def load_network(path: Path) -> tuple[Network, dict[str, Any]]:
     """A network for NumPy, and what was stored about its training."""
     header, arrays = archive.load(path, "weights")
     try:

@@ -25,7 +25,7 @@ from p2p.oracle.checker import Checker
 from p2p.search.guide import Guide, choice_probability
 
 #: A fuller queue loses its less likely half. This bounds memory, whatever the time limit.
-QUEUE_LIMIT = 1_000_000
+QUEUE_LIMIT = 300_000
 
 #: A term with a larger obligation is dropped. Types can double with each node of a term.
 OBLIGATION_LIMIT = 100_000

@@ -23,7 +23,7 @@ from p2p.files import write_json
 from p2p.models.batching import Batch
 from p2p.models.evaluation import predicted_rules
 from p2p.models.network import Widths, initial_weights
-from p2p.models.store import save_network
+from p2p.models.store import load_network, save_network
 from p2p.training.adam import Adam
 from p2p.training.compat import chainer
 from p2p.training.link import PropositionToProof
@@ -94,19 +94,24 @@ def train(
     seed: int,
     folder: Path,
     snapshot_seconds: float = 120,
+    start: Path | None = None,
 ) -> None:
-    """Train, or go on training, in `folder`: snapshot.npz, training.json, and last weights.npz."""
-    run = {
+    """Train, or go on training, in `folder`: snapshot.npz, training.json, and last weights.npz.
+
+    `start` is a weights file to begin from, in place of random weights.
+    """
+    run: dict[str, Any] = {
         "data": data.fingerprint,
         "widths": asdict(widths),
         "schedule": asdict(schedule),
         "seed": seed,
     }
-    snapshot, learner, proofs = (
-        folder / "snapshot.npz",
-        Learner(widths, schedule, seed),
-        data.training,
-    )
+    snapshot, proofs = folder / "snapshot.npz", data.training
+    learner = Learner(widths, schedule, seed)
+    if start is not None:
+        network, run["start"] = load_network(start)
+        for name, array in network.weights.items():
+            learner.link.network.weights[name].array[...] = array
     progress = _resume(snapshot, run, learner)
     began, saved = time.monotonic() - progress.seconds, time.monotonic()
 

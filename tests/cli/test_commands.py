@@ -40,7 +40,7 @@ def test_json_has_one_object_a_goal_in_order(tmp_path, jobs):
         "status": "proved",
         "proof": r"\x -> x",
         "size": 2,
-        "engine": "paper",
+        "engine": "adapted",
         "seconds": 0,
         "expansions": 2,
     }

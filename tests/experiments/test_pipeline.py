@@ -10,6 +10,7 @@ from experiments.run import Run
 from p2p.errors import P2PError
 from p2p.models.batching import Batch
 from p2p.models.network import Widths
+from p2p.models.store import load_network
 from p2p.training.loop import Learner
 from p2p.training.schedule import Schedule
 
@@ -41,7 +42,7 @@ def test_the_accuracy_table_agrees_with_the_training_log(run, capsys):
 
 
 def test_synthesis_records_every_goal(run, capsys):
-    synthesis.show(run, ["paper", "uniform"], "builtin", 0.2)
+    synthesis.show(run, synthesis.ENGINES, "builtin", 0.2)
     record = json.loads((run.folder / "synthesis-uniform-builtin-0.2s.json").read_text())
     assert [row["set"] for row in record["rows"]] == ["small"] * 4 + ["large"] * 4
     sizes = run.data.validation.proof_sizes[[row["index"] for row in record["rows"]]]
@@ -49,10 +50,15 @@ def test_synthesis_records_every_goal(run, capsys):
     assert "466/500" in capsys.readouterr().out
 
 
+def test_adaptation_goes_on_from_the_papers_weights(run):
+    paper, adapted = (load_network(run.weights(e))[0].weights for e in ("paper", "adapted"))
+    assert 0 < max(np.abs(adapted[name] - array).max() for name, array in paper.items()) < 0.01
+
+
 def test_failures_stay_in_the_denominator():
     statuses = [("proved", 1.0), ("proved", 2.0), ("unknown", 9.0), ("error", 0.0)]
     rows = [{"status": s, "seconds": seconds, "expansions": 4} for s, seconds in statuses]
-    assert synthesis.summarize(rows) == ["2/4", "1.500", "4"]
+    assert synthesis.summarize(rows, early=1.5) == ["2/4", "1", "1.500", "4"]
 
 
 def test_weights_are_scored_only_on_their_own_split(run, tmp_path):
@@ -60,7 +66,7 @@ def test_weights_are_scored_only_on_their_own_split(run, tmp_path):
     with pytest.raises(P2PError, match="make train PROFILE=tiny SEED=4"):
         accuracy.show(other)
     (other.folder / "paper").mkdir(parents=True)
-    (other.folder / "paper/weights.npz").write_bytes(run.weights.read_bytes())
+    (other.folder / "paper/weights.npz").write_bytes(run.weights("paper").read_bytes())
     with pytest.raises(P2PError, match="another data set"):
         accuracy.show(other)
 

@@ -10,6 +10,7 @@ BIN := .venv/bin
 EXPERIMENT = $(BIN)/python -m experiments $@ $(call option,profile,PROFILE) $(call option,seed,SEED) \
 	$(call option,jobs,JOBS) $(call option,runs,RUNS)
 
+.NOTPARALLEL:
 .PHONY: help setup ghc prove test lint data train table-acc synth-eval bench-step fit-weights publish
 
 help:

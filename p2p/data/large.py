@@ -21,7 +21,7 @@ from p2p.data.small import Code
 from p2p.logic.codes import encode_prop, encode_term
 from p2p.logic.inference import Sequent, premises
 from p2p.logic.props import unknowns
-from p2p.logic.reduction import BETA_REDEXES, Eta, eta_step
+from p2p.logic.reduction import BETA_REDEXES, eta_step
 from p2p.logic.terms import BINDS, HOLE, SHAPES, STEPS, Compound, Rule, Term, Var, with_children
 from p2p.logic.unification import Meta, Unifier, resolve
 
@@ -80,21 +80,19 @@ class _Parent(NamedTuple):
     above: tuple[_Parent, int] | None
 
 
-def _close(parent: _Parent, place: int, term: Term, eta: Eta) -> bool:
+def _close(parent: _Parent, place: int, term: Term) -> bool:
     """Put a variable in a hole, unless a subterm that it completes is an η redex."""
     parent.parts[place] = term
     if parent.above is None or any(part is HOLE for part in parent.parts):
         return True
     whole = with_children(parent.shape, parent.parts)
-    if eta_step(whole, eta) is None and _close(*parent.above, whole, eta):
+    if eta_step(whole, "extensional") is None and _close(*parent.above, whole):
         return True
     parent.parts[place] = HOLE
     return False
 
 
-def _attempt(
-    rng: Random, band: Band, weights: tuple[int, ...], eta: Eta
-) -> tuple[Code, Code] | None:
+def _attempt(rng: Random, band: Band, weights: tuple[int, ...]) -> tuple[Code, Code] | None:
     unifier, goal, size = Unifier(), Meta(), 2
     root = _Parent(HOLE, [HOLE], None)
     holes: list[tuple[_Parent, int, Sequent]] = [(root, 0, ((), goal))]
@@ -108,7 +106,7 @@ def _attempt(
                 opened = _Parent(choice, [HOLE] * len(below), (parent, place))
                 holes += ((opened, number, sequent) for number, sequent in enumerate(below))
                 break
-            if below is not None and _close(parent, place, choice, eta):
+            if below is not None and _close(parent, place, choice):
                 break
             unifier.undo(mark)
         else:
@@ -124,13 +122,11 @@ def _attempt(
     return tuple(encode_prop(prop)), tuple(encode_term(root.parts[0]))
 
 
-def random_proofs(
-    band: Band, weights: tuple[int, ...], seed: str, eta: Eta = "extensional"
-) -> list[tuple[Code, Code]]:
+def random_proofs(band: Band, weights: tuple[int, ...], seed: str) -> list[tuple[Code, Code]]:
     """The codes of `band.count` propositions with their proofs. `weights` follows `Rule`."""
     rng = Random(seed)
     found: list[tuple[Code, Code]] = []
     while len(found) < band.count:
-        if pair := _attempt(rng, band, weights, eta):
+        if pair := _attempt(rng, band, weights):
             found.append(pair)
     return found

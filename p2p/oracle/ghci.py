@@ -24,6 +24,9 @@ _ATTEMPTS = 4
 _START_SECONDS = 60
 #: A query that is under way at the deadline may finish, so that the next goal needs no restart.
 _GRACE_SECONDS = 0.1
+#: Once a goal has had this many queries it is given a name, so that GHCi need not read it again.
+#: GHCi never forgets a declaration, so it is replaced after `_MOST_NAMES` of them.
+_NAME_AFTER, _MOST_NAMES = 20, 300
 
 
 class GhciChecker:
@@ -38,6 +41,8 @@ class GhciChecker:
         self.restarts = 0
         self._process: GhciProcess | None = None
         self._goal: Prop | None = None
+        self._queries = self._names = 0
+        self._declaration = self._declared = ""
 
     def __enter__(self) -> Self:
         self._ask("", math.inf)
@@ -54,6 +59,7 @@ class GhciChecker:
         if self._process:
             self._process.close()
             self._process = None
+        self._declared, self._names = "", 0
 
     def _ask(self, line: str, deadline: float) -> str:
         for attempt in range(_ATTEMPTS):
@@ -62,7 +68,11 @@ class GhciChecker:
                     self._process = GhciProcess()
                     self._process.wait_until_ready(min(deadline, time.monotonic() + _START_SECONDS))
                 hung = time.monotonic() + self.patience * 4**attempt
-                return self._process.ask(line, min(deadline + _GRACE_SECONDS, hung))
+                limit = min(deadline + _GRACE_SECONDS, hung)
+                if self._declaration and self._declared != self._declaration:
+                    self._process.ask(self._declaration, limit)
+                    self._declared, self._names = self._declaration, self._names + 1
+                return self._process.ask(line, limit)
             except GhciLost as lost:
                 self.close()
                 if time.monotonic() >= deadline:
@@ -77,9 +87,15 @@ class GhciChecker:
     def obligations(self, goal: Prop, term: Term, deadline: float) -> tuple[Prop, ...] | None:
         if goal is not self._goal:
             numbers = {atom: number for number, atom in enumerate(atoms(goal))}
-            self._constants = {Atom(f"A{number}"): atom for atom, number in numbers.items()}
+            self._constants: dict[Atom, Prop] = {Atom(f"A{n}"): atom for atom, n in numbers.items()}
             self._type = show_prop(goal, name=lambda atom: f"(A {numbers[atom]})")
-            self._goal = goal
+            self._constants[Atom("Goal")] = goal
+            self._goal, self._queries, self._declaration = goal, 0, ""
+            if self._names >= _MOST_NAMES:
+                self.close()
+        self._queries += 1
+        if self._queries == _NAME_AFTER:
+            self._declaration, self._type = f"type Goal = {self._type}", "Goal"
         holes = sum(isinstance(node, Hole) for node in subterms(term))
         try:
             body = show_term(term, hole=lambda number: f"h{number}")

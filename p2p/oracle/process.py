@@ -6,6 +6,7 @@ editor. When this process dies, GHCi reads the end of its input and leaves.
 
 from __future__ import annotations
 
+import json
 import os
 import shutil
 import signal
@@ -22,11 +23,11 @@ from pexpect.socket_pexpect import SocketSpawn
 
 from p2p.errors import CheckerError
 
-_PROMPT = "<p2p>"
+_PROMPT = "<p2p>\n"
 _FLAGS = (
     "--interactive -w -ignore-dot-ghci -package-env=- -no-user-package-db -XDataKinds "
     "-fdiagnostics-color=never -fmax-relevant-binds=0 -freduction-depth=0 "
-    "-dppr-cols=1000000"
+    "-dppr-cols=1000000 -dppr-user-length=1 -fno-diagnostics-show-caret"
 )
 
 
@@ -83,11 +84,12 @@ class GhciProcess:
         self._child.delayafterread = None
 
     def wait_until_ready(self, deadline: float) -> None:
-        greeting = self.ask(f':set prompt "{_PROMPT}"', deadline)
+        greeting = self.ask(f":set prompt {json.dumps(_PROMPT)}", deadline)
         if "Fits" not in self.ask(":type fits ()", deadline):
             raise CheckerError(f"GHCi could not load {_module()}:\n{greeting.strip()}")
-        # GHCi writes errors a character at a time, which triples the cost of an ill-typed term.
-        self.ask("System.IO.hSetBuffering System.IO.stderr System.IO.LineBuffering", deadline)
+        # GHCi writes a character at a time, which costs more than typing the term.
+        for stream in ("stdout", "stderr"):
+            self.ask(f"System.IO.hSetBuffering System.IO.{stream} System.IO.LineBuffering", deadline)
 
     def ask(self, line: str, deadline: float) -> str:
         """What GHCi prints for `line`. After any exception the process is of no further use."""

@@ -16,12 +16,12 @@ from p2p.oracle.checker import Checker, open_checker
 from p2p.result import Result
 from p2p.search import likelihood as _phi
 from p2p.search.guide import Guide, UniformGuide
-from p2p.search.procedure import synthesize
+from p2p.search.procedure import Search, synthesize
 from p2p.syntax.read_prop import parse_prop
 from p2p.syntax.read_term import parse_term
 from p2p.workers import ordered_map
 
-ENGINES = ("auto", "paper", "adapted", "uniform")
+ENGINES = ("auto", "paper", "adapted", "uniform", "seq2seq")
 DEFAULT_TIMEOUT = 10.0
 
 #: The network cannot be interrupted while it encodes a goal, so goals are kept to a size that it
@@ -29,6 +29,7 @@ DEFAULT_TIMEOUT = 10.0
 MAX_GOAL_SIZE = 20_000
 
 Model = str | os.PathLike[str] | Guide | None
+Searcher = Callable[[Prop, Checker, float], Search]
 
 
 def _read(goal: str) -> Prop:
@@ -49,12 +50,26 @@ def _guide(engine: str, model: Model) -> Guide:
     return NetworkGuide(load_network(SHIPPED[engine] if model is None else Path(model))[0])
 
 
-def _solve(engine: str, guide: Guide, checker: Checker, timeout: float, goal: str) -> Result:
+def _searcher(engine: str, model: Model) -> Searcher:
+    if engine != "seq2seq":
+        guide = _guide(engine, model)
+        return lambda goal, checker, deadline: synthesize(goal, guide, checker, deadline)
+    if model is not None and not isinstance(model, (str, os.PathLike)):
+        raise P2PError("the seq2seq engine takes a weights file as its model, not a guide")
+    from p2p.models.seq2seq import Seq2Seq
+    from p2p.models.store import SHIPPED, load_as
+    from p2p.search.baseline import imitate
+
+    network = load_as(Seq2Seq, SHIPPED[engine] if model is None else Path(model))[0]
+    return lambda goal, checker, deadline: imitate(goal, network, checker, deadline)
+
+
+def _solve(engine: str, searcher: Searcher, checker: Checker, timeout: float, goal: str) -> Result:
     began = time.monotonic()
     answer = partial(Result, goal=goal.strip(), engine=engine)
     try:
         prop = _read(goal)
-        search = synthesize(prop, guide, checker, began + timeout)
+        search = searcher(prop, checker, began + timeout)
         if search.proof is not None:
             try:
                 kernel.check(prop, search.proof)
@@ -76,9 +91,9 @@ def _solve(engine: str, guide: Guide, checker: Checker, timeout: float, goal: st
 def _open_solver(
     engine: str, model: Model, checker: str | Checker, timeout: float
 ) -> Iterator[Callable[[str], Result]]:
-    guide = _guide(engine, model)
+    searcher = _searcher(engine, model)
     with open_checker(checker) if isinstance(checker, str) else nullcontext(checker) as opened:
-        yield partial(_solve, engine, guide, opened, timeout)
+        yield partial(_solve, engine, searcher, opened, timeout)
 
 
 def prove_all(

@@ -10,9 +10,10 @@ import hashlib
 import json
 import operator
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import asdict, dataclass, replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
@@ -20,6 +21,7 @@ from tqdm import tqdm
 from p2p.data.dataset import Dataset, Proofs
 from p2p.data.large import Band, random_proofs
 from p2p.data.small import Code, keep_smaller, small_proofs
+from p2p.files import write_text
 from p2p.workers import ordered_map
 
 #: Random proofs drawn under one seed. Changing it changes every data set.
@@ -53,13 +55,29 @@ def _small_pairs(limit: int) -> list[tuple[Code, Code]]:
     return list(small_proofs(limit).items())
 
 
-def generate(recipe: Recipe, seed: int, jobs: int = 1) -> dict[Code, Code]:
-    """Each proposition of the recipe with the smallest proof that was made for it."""
+def _kept(task: partial[list[tuple[Code, Code]]], scratch: Path) -> list[tuple[Code, Code]]:
+    path = scratch / f"{hashlib.sha256(repr(task.args).encode()).hexdigest()[:16]}.json"
+    with suppress(OSError, ValueError, TypeError):
+        return [(tuple(goal), tuple(proof)) for goal, proof in json.loads(path.read_bytes())]
+    pairs = task()
+    write_text(path, json.dumps(pairs))
+    return pairs
+
+
+def generate(
+    recipe: Recipe, seed: int, jobs: int = 1, scratch: Path | None = None
+) -> dict[Code, Code]:
+    """Each proposition of the recipe with the smallest proof that was made for it.
+
+    Finished pieces are kept in `scratch`, so that a run that was stopped need not draw them again.
+    """
     tasks = [partial(_small_pairs, recipe.small_size)]
     for number, band in enumerate(recipe.bands):
         for start in range(0, band.count, _DRAW):
             piece = replace(band, count=min(_DRAW, band.count - start))
             tasks.append(partial(random_proofs, piece, recipe.weights, f"{seed}/{number}/{start}"))
+    if scratch:
+        tasks = [partial(_kept, task, scratch) for task in tasks]
     proofs: dict[Code, Code] = {}
     for pairs in _run("proofs", tasks, jobs):
         for goal, proof in pairs:
@@ -67,9 +85,9 @@ def generate(recipe: Recipe, seed: int, jobs: int = 1) -> dict[Code, Code]:
     return proofs
 
 
-def build(recipe: Recipe, seed: int, jobs: int = 1) -> Dataset:
+def build(recipe: Recipe, seed: int, jobs: int = 1, scratch: Path | None = None) -> Dataset:
     pairs = sorted(
-        generate(recipe, seed, jobs).items(),
+        generate(recipe, seed, jobs, scratch).items(),
         key=lambda pair: hashlib.sha256(f"{seed}/{pair[0]}".encode()).digest(),
     )
 

@@ -113,15 +113,17 @@ class Batch:
 
     goals: Forest
     paths: Paths
-    obligations: Forest
-    rules: Array  # (quadruples,)
+    obligations: Forest | None
+    labels: Array  # (quadruples,) each one's rule
 
     @classmethod
-    def from_proofs(cls, proofs: Proofs) -> Batch:
+    def from_proofs(cls, proofs: Proofs, obligations: bool = True) -> Batch:
         parents = np.arange(len(proofs.depths)) - proofs.parent_distances
         return cls(
             Forest.from_codes(proofs.goal_codes, proofs.goal_sizes, fewest_runs=True),
             Paths.from_steps(proofs.steps, np.where(proofs.depths == 0, -1, parents)),
-            Forest.from_codes(proofs.obligation_codes, proofs.obligation_sizes),
+            Forest.from_codes(proofs.obligation_codes, proofs.obligation_sizes)
+            if obligations
+            else None,
             proofs.rules,
         )

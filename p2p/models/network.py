@@ -32,7 +32,10 @@ from p2p.models.layers import (
 
 @dataclass(frozen=True)
 class Widths:
-    """The output widths of the four convolutions. They fix every other width."""
+    """The output widths of the four convolutions. They fix every other width.
+
+    With `conv4` 0 there is no branch for Q: that is the obligation-free model of section 6.4.1.
+    """
 
     conv1: int
     conv2: int
@@ -58,7 +61,7 @@ def layer_shapes(widths: Widths) -> dict[str, LayerShape]:
         return LayerShape(n, {"weight": (*kinds, n, m), "bias": (*kinds, m)})
 
     width, joined = widths.conv3, widths.conv3 + widths.conv4
-    return {
+    shapes = {
         "conv1": convolution(4, widths.conv1),
         "conv2": convolution(widths.conv1, widths.conv2),
         "conv3": convolution(widths.conv2, width),
@@ -71,6 +74,12 @@ def layer_shapes(widths: Widths) -> dict[str, LayerShape]:
         "fc2": dense(joined, joined),
         "fc3": dense(joined, len(Rule)),
     }
+    return {name: s for name, s in shapes.items() if widths.conv4 or name not in ("conv4", "agg2")}
+
+
+def array_shapes(widths: Widths) -> dict[str, tuple[int, ...]]:
+    layers = layer_shapes(widths).items()
+    return {f"{layer}_{name}": shape for layer, s in layers for name, shape in s.arrays.items()}
 
 
 def initial_weights(widths: Widths, seed: int) -> dict[str, Array]:
@@ -116,13 +125,15 @@ class Network:
         x = self._apply("conv4", Convolution(forest), forest.features)
         return self._apply("agg2", Aggregation(forest), x)
 
-    def classify(self, walked: Array, obligations: Array) -> Array:
+    def classify(self, walked: Array, obligations: Array | None) -> Array:
         """(holes, 8): a logit for each `Rule`."""
         x = self._apply("extract", Dense(linear=True), walked)
-        x = self._run(Concatenation(), x, obligations)
+        if self.widths.conv4:
+            x = self._run(Concatenation(), x, obligations)
         x = self._apply("fc2", Dense(), self._apply("fc1", Dense(), x))
         return self._apply("fc3", Dense(linear=True), x)
 
     def __call__(self, batch: Batch) -> Array:
         walked = self.walk(self.encode_goals(batch.goals), batch.paths)
-        return self.classify(walked, self.encode_obligations(batch.obligations))
+        forest = batch.obligations if self.widths.conv4 else None
+        return self.classify(walked, forest and self.encode_obligations(forest))

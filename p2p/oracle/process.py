@@ -89,7 +89,9 @@ class GhciProcess:
             raise CheckerError(f"GHCi could not load {_module()}:\n{greeting.strip()}")
         # GHCi writes a character at a time, which costs more than typing the term.
         for stream in ("stdout", "stderr"):
-            self.ask(f"System.IO.hSetBuffering System.IO.{stream} System.IO.LineBuffering", deadline)
+            self.ask(
+                f"System.IO.hSetBuffering System.IO.{stream} System.IO.LineBuffering", deadline
+            )
 
     def ask(self, line: str, deadline: float) -> str:
         """What GHCi prints for `line`. After any exception the process is of no further use."""

@@ -1,1 +1,1 @@
-"""Procedure 1 and the guides that steer it."""
+"""Procedure 1, the guides that steer it, and the seq2seq baseline's search."""

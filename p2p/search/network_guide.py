@@ -55,14 +55,17 @@ class _GoalScorer:
             vectors = self._network.walk(starts, Paths.from_steps(*np.array(links).T))
             self._walked.update(zip(rows, vectors, strict=True))
 
-    def _score(self, holes: Sequence[tuple[Path, Prop]]) -> None:
-        self._walk([path for path, _ in holes])
-        if new := list(dict.fromkeys(q for _, q in holes if q not in self._encoded)):
+    def _encode(self, obligations: Sequence[Prop]) -> Array:
+        if new := list(dict.fromkeys(q for q in obligations if q not in self._encoded)):
             forest = _forest([encode_prop(q, dict(self._numbers)) for q in new])
             self._encoded.update(zip(new, self._network.encode_obligations(forest), strict=True))
+        return np.stack([self._encoded[q] for q in obligations])
+
+    def _score(self, holes: Sequence[tuple[Path, Prop]]) -> None:
+        self._walk([path for path, _ in holes])
         logits = self._network.classify(
             np.stack([self._walked[path] for path, _ in holes]),
-            np.stack([self._encoded[q] for _, q in holes]),
+            self._encode([q for _, q in holes]) if self._network.widths.conv4 else None,
         ).astype(np.float64)
         odds = np.exp(logits - logits.max(axis=1, keepdims=True))
         scores = odds / odds.sum(axis=1, keepdims=True)

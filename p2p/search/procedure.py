@@ -17,6 +17,7 @@ import sys
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
 
 from p2p.logic.props import Prop
@@ -43,8 +44,21 @@ class Search:
     guide_seconds: float = 0.0
     checker_seconds: float = 0.0
 
+    def check(
+        self, checker: Checker, goal: Prop, term: Term, deadline: float
+    ) -> tuple[Prop, ...] | None:
+        """Ask the checker, and count its time. Raises `TimeoutError` at the deadline."""
+        began = time.monotonic()
+        if began >= deadline:
+            raise TimeoutError
+        try:
+            return checker.obligations(goal, term, deadline)
+        finally:
+            self.checker_seconds += time.monotonic() - began
 
-def _choices(variables: int) -> Iterator[Var | Compound]:
+
+def choices(variables: int) -> Iterator[Var | Compound]:
+    """The ways to fill a hole."""
     yield from map(Var, range(variables))
     yield from SHAPES
 
@@ -52,16 +66,7 @@ def _choices(variables: int) -> Iterator[Var | Compound]:
 def synthesize(goal: Prop, guide: Guide, checker: Checker, deadline: float) -> Search:
     """Search until a proof is found or `time.monotonic()` passes `deadline`."""
     search, serial = Search(), count(1)
-
-    def check(term: Term) -> tuple[Prop, ...] | None:
-        began = time.monotonic()
-        if began >= deadline:
-            raise TimeoutError
-        try:
-            return checker.obligations(goal, term, deadline)
-        finally:
-            search.checker_seconds += time.monotonic() - began
-
+    check = partial(search.check, checker, goal, deadline=deadline)
     began = time.monotonic()
     score = guide.for_goal(goal)
     search.guide_seconds += time.monotonic() - began
@@ -84,7 +89,7 @@ def synthesize(goal: Prop, guide: Guide, checker: Checker, deadline: float) -> S
             best = [max(row) for row in scores]
             place = best.index(max(best))
             variables = scope(holes[place])
-            for choice in _choices(variables):
+            for choice in choices(variables):
                 if len(holes) == 1 and isinstance(choice, Var):
                     if check(complete := fill(term, holes[0], choice)) is not None:
                         search.proof = complete

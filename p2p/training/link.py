@@ -1,13 +1,13 @@
-"""The network as a Chainer link: its weights are parameters and its layers are functions."""
+"""A network as a Chainer link: its weights are parameters and its layers are functions."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Any
 
 from p2p.archive import Array
-from p2p.models.batching import Batch
+from p2p.models.kinds import AnyNetwork, AnyWidths, kind_of
 from p2p.models.layers import Layer
-from p2p.models.network import Network, Widths
 from p2p.training.compat import chainer
 
 
@@ -28,22 +28,22 @@ def _run_on_chainer(layer: Layer, *inputs: Array) -> Array:
     return _LayerFunction(layer).apply(inputs)[0]
 
 
-class PropositionToProof(chainer.Link):
+class Classifier(chainer.Link):
     """Calling it on a batch gives the mean softmax cross entropy."""
 
-    def __init__(self, widths: Widths, weights: Mapping[str, Array]) -> None:
+    def __init__(self, widths: AnyWidths, weights: Mapping[str, Array]) -> None:
         super().__init__()
         parameters = {name: chainer.Parameter(array) for name, array in weights.items()}
         with self.init_scope():
             for name, parameter in parameters.items():
                 setattr(self, name, parameter)
-        self.network = Network(widths, parameters, _run_on_chainer)
+        self.network = kind_of(widths).network(widths, parameters, _run_on_chainer)
 
-    def forward(self, batch: Batch) -> Array:
-        return chainer.functions.softmax_cross_entropy(self.network(batch), batch.rules)
+    def forward(self, batch: Any) -> Array:
+        return chainer.functions.softmax_cross_entropy(self.network(batch), batch.labels)
 
-    def on_numpy(self) -> Network:
+    def on_numpy(self) -> AnyNetwork:
         """The network with its present weights, for inference."""
-        to_cpu = chainer.backends.cuda.to_cpu
+        to_cpu, widths = chainer.backends.cuda.to_cpu, self.network.widths
         weights = {name: to_cpu(value.array) for name, value in self.network.weights.items()}
-        return Network(self.network.widths, weights)
+        return kind_of(widths).network(widths, weights)

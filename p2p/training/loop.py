@@ -20,14 +20,12 @@ from p2p import archive
 from p2p.data.dataset import Dataset
 from p2p.errors import FormatError, P2PError
 from p2p.files import write_json
-from p2p.models.batching import Batch
-from p2p.models.evaluation import predicted_rules
-from p2p.models.network import Widths, initial_weights
+from p2p.models.evaluation import accuracy
+from p2p.models.kinds import AnyWidths, kind_of
 from p2p.models.store import load_network, save_network
-from p2p.training.adam import Adam
 from p2p.training.compat import chainer
-from p2p.training.link import PropositionToProof
-from p2p.training.memory import keep_freed_memory
+from p2p.training.devices import Place
+from p2p.training.learner import HERE, Learner
 from p2p.training.schedule import Schedule
 
 
@@ -40,27 +38,6 @@ class _Progress:
     loss: float = 0.0
     quadruples: int = 0
     seconds: float = 0.0
-
-
-class Learner:
-    """A network with its optimizer."""
-
-    def __init__(self, widths: Widths, schedule: Schedule, seed: int) -> None:
-        keep_freed_memory()
-        self.link = PropositionToProof(widths, initial_weights(widths, seed))
-        self.optimizer = Adam(schedule.rate, schedule.decay).setup(self.link)
-
-    def step(self, batch: Batch) -> float:
-        """One update. Gives the loss before it."""
-        self.link.cleargrads()
-        loss = self.link(batch)
-        loss.backward()
-        self.optimizer.update()
-        return float(loss.array)
-
-    def serialize(self, serializer: Any) -> None:
-        self.link.serialize(serializer["link"])
-        self.optimizer.serialize(serializer["optimizer"])
 
 
 def _save_snapshot(path: Path, run: dict[str, Any], learner: Learner, progress: _Progress) -> None:
@@ -83,22 +60,24 @@ def _resume(path: Path, run: dict[str, Any], learner: Learner) -> _Progress:
         progress = _Progress(**header["progress"])
     except (KeyError, TypeError, ValueError) as error:
         raise FormatError(f"{path} is damaged: missing or wrong entry {error}") from None
-    print(f"resuming after {len(progress.log)} epochs and {progress.steps} steps", file=sys.stderr)
     return progress
 
 
 def train(
     data: Dataset,
-    widths: Widths,
+    widths: AnyWidths,
     schedule: Schedule,
     seed: int,
     folder: Path,
     snapshot_seconds: float = 120,
     start: Path | None = None,
+    place: Place = HERE,
+    line: int = 0,
 ) -> None:
     """Train, or go on training, in `folder`: snapshot.npz, training.json, and last weights.npz.
 
-    `start` is a weights file to begin from, in place of random weights.
+    `start` is a weights file to begin from, in place of random weights. Only the first rank writes
+    files and shows progress, on the `line` that it is given when several trainings share a screen.
     """
     run: dict[str, Any] = {
         "data": data.fingerprint,
@@ -106,12 +85,12 @@ def train(
         "schedule": asdict(schedule),
         "seed": seed,
     }
-    snapshot, proofs = folder / "snapshot.npz", data.training
-    learner = Learner(widths, schedule, seed)
+    snapshot, proofs, kind = folder / "snapshot.npz", data.training, kind_of(widths)
+    weights = kind.initial_weights(widths, seed)
     if start is not None:
         network, run["start"] = load_network(start)
-        for name, array in network.weights.items():
-            learner.link.network.weights[name].array[...] = array
+        weights = {name: network.weights[name] for name in weights}
+    learner = Learner(widths, schedule, weights, place)
     progress = _resume(snapshot, run, learner)
     began, saved = time.monotonic() - progress.seconds, time.monotonic()
 
@@ -119,8 +98,15 @@ def train(
         nonlocal saved
         saved = time.monotonic()
         progress.seconds = saved - began
-        _save_snapshot(snapshot, run, learner, progress)
+        if place.rank == 0:
+            _save_snapshot(snapshot, run, learner, progress)
 
+    def say(text: str) -> None:
+        if place.rank == 0:
+            tqdm.write(f"{folder.name}: {text}", sys.stderr)
+
+    if progress.seconds:
+        say(f"resuming after {len(progress.log)} epochs and {progress.steps} steps")
     per_epoch = len(proofs.proof_codes)
     with tqdm(
         total=schedule.epochs * per_epoch,
@@ -128,39 +114,36 @@ def train(
         unit=" quadruples",
         unit_scale=True,
         smoothing=0.02,
-        mininterval=0.5 if sys.stderr.isatty() else 60,
+        position=line if sys.stderr.isatty() else 0,
+        mininterval=0.5 if sys.stderr.isatty() else 120,
+        maxinterval=120,
+        disable=place.rank > 0,
     ) as bar:
         for epoch in range(len(progress.log) + 1, schedule.epochs + 1):
-            bar.set_description(f"epoch {epoch}/{schedule.epochs}", refresh=False)
+            bar.set_description(f"{folder.name}, epoch {epoch}/{schedule.epochs}", refresh=False)
             rate = learner.optimizer.alpha = schedule.rate_after([e["loss"] for e in progress.log])
-            order = np.random.RandomState([seed, epoch]).permutation(len(proofs))
-            for indices in proofs.batches(order, schedule.batch)[progress.steps :]:
-                batch = Batch.from_proofs(proofs.take(indices))
-                loss = learner.step(batch)
+            batches = kind.epoch(proofs, np.random.RandomState([seed, epoch]), schedule.batch)
+            for batch in map(proofs.take, batches[progress.steps :]):
+                loss, size = learner.step(batch), len(batch.proof_codes)
                 if not math.isfinite(loss):
                     raise P2PError(
                         f"the loss is {loss} at epoch {epoch}, step {progress.steps + 1}"
                     )
                 progress.steps += 1
-                progress.loss += loss * len(batch.rules)
-                progress.quadruples += len(batch.rules)
-                bar.update(len(batch.rules))
+                progress.loss += loss * size
+                progress.quadruples += size
+                bar.update(size)
                 if time.monotonic() - saved >= snapshot_seconds:
                     save()
 
-            answers = predicted_rules(learner.link.on_numpy(), data.validation)
-            accuracy, loss = np.mean(answers == data.validation.rules), progress.loss / per_epoch
-            entry = {
-                "epoch": epoch,
-                "rate": rate,
-                "loss": loss,
-                "validation_accuracy": float(accuracy),
-                "elapsed_time": time.monotonic() - began,
-            }
+            entry = {"epoch": epoch, "rate": rate, "loss": progress.loss / per_epoch}
             progress = _Progress([*progress.log, entry])
-            save()
-            write_json(folder / "training.json", progress.log)
-            line = f"epoch {epoch}: rate {rate:g}, loss {loss:.4f}, validation {accuracy:.2%}"
-            bar.write(line, sys.stderr)
-    write_json(folder / "training.json", progress.log)
-    save_network(folder / "weights.npz", learner.link.on_numpy(), run)
+            if place.rank == 0:
+                right = accuracy(learner.link.on_numpy(), data.validation)
+                entry |= {"validation_accuracy": right, "elapsed_time": time.monotonic() - began}
+                save()
+                write_json(folder / "training.json", progress.log)
+                say(f"epoch {epoch}, rate {rate:g}, loss {entry['loss']:.4f}, accuracy {right:.2%}")
+    if place.rank == 0:
+        write_json(folder / "training.json", progress.log)
+        save_network(folder / "weights.npz", learner.link.on_numpy(), run)

@@ -10,7 +10,7 @@ from p2p.models.batching import Batch, Forest
 from p2p.models.network import Network, Widths, initial_weights, layer_shapes
 from p2p.syntax.read_prop import parse_prop
 from p2p.syntax.read_term import parse_term
-from p2p.training.link import PropositionToProof
+from p2p.training.link import Classifier
 
 WIDTHS = Widths(5, 6, 7, 4)
 
@@ -33,7 +33,7 @@ def double_batch(proofs):
 
 
 def loss_and_gradients(weights, proofs):
-    link = PropositionToProof(WIDTHS, weights)
+    link = Classifier(WIDTHS, weights)
     link.cleargrads()
     loss = link(double_batch(proofs))
     loss.backward()
@@ -80,7 +80,7 @@ def test_gradients_match_numerical_ones(weights, data):
 
 def test_numpy_and_chainer_give_the_same_logits(data):
     weights, batch = initial_weights(WIDTHS, 1), Batch.from_proofs(data.validation)
-    on_chainer = PropositionToProof(WIDTHS, weights).network(batch).array
+    on_chainer = Classifier(WIDTHS, weights).network(batch).array
     np.testing.assert_array_equal(Network(WIDTHS, weights)(batch), on_chainer)
 
 

@@ -1,0 +1,78 @@
+"""What training and storage need to know about each kind of network. Its widths name its kind."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from p2p.archive import Array
+from p2p.models import network, seq2seq
+from p2p.models.batching import Batch
+
+if TYPE_CHECKING:
+    from p2p.data.dataset import Proofs
+
+AnyWidths = network.Widths | seq2seq.Seq2SeqWidths
+AnyNetwork = network.Network | seq2seq.Seq2Seq
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    widths: type[AnyWidths]
+    network: Callable[..., AnyNetwork]
+    array_shapes: Callable[[Any], dict[str, tuple[int, ...]]]
+    initial_weights: Callable[[Any, int], dict[str, Array]]
+    #: An epoch's batches of about so many quadruples, as indices of proofs.
+    epoch: Callable[[Proofs, np.random.RandomState, int], list[Array]]
+    #: What the network is called on. Its `labels` are the right answers.
+    batch: Callable[[Any, Proofs], Any]
+    #: How many labels a proof has besides one for each node.
+    extra_labels: int = 0
+    #: A longer gradient is scaled down to this norm.
+    clip: float | None = None
+
+    def answers(self, proofs: Proofs) -> int:
+        return len(proofs.proof_codes) + self.extra_labels * len(proofs)
+
+
+def _shuffled(proofs: Proofs, rng: np.random.RandomState, quadruples: int) -> list[Array]:
+    return proofs.batches(rng.permutation(len(proofs)), quadruples)
+
+
+def _by_length(proofs: Proofs, rng: np.random.RandomState, quadruples: int) -> list[Array]:
+    """Long goals go together, since each step of an LSTM costs something however few its rows."""
+    blurred = np.maximum(proofs.goal_sizes, 32) * rng.uniform(1, 2, len(proofs))
+    batches = proofs.batches(np.argsort(blurred, kind="stable"), quadruples)
+    return [batches[index] for index in rng.permutation(len(batches))]
+
+
+KINDS = (
+    Kind(
+        "paper",
+        network.Widths,
+        network.Network,
+        network.array_shapes,
+        network.initial_weights,
+        _shuffled,
+        lambda widths, proofs: Batch.from_proofs(proofs, obligations=widths.conv4 > 0),
+    ),
+    Kind(
+        "seq2seq",
+        seq2seq.Seq2SeqWidths,
+        seq2seq.Seq2Seq,
+        seq2seq.array_shapes,
+        seq2seq.initial_weights,
+        _by_length,
+        lambda widths, proofs: seq2seq.Translations.from_proofs(proofs),
+        extra_labels=1,
+        clip=1.0,
+    ),
+)
+
+
+def kind_of(widths: AnyWidths) -> Kind:
+    return next(kind for kind in KINDS if isinstance(widths, kind.widths))

@@ -1,0 +1,61 @@
+"""A network with its optimizer, and one step of training."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from p2p.archive import Array
+from p2p.data.dataset import Proofs
+from p2p.models.kinds import AnyWidths, kind_of
+from p2p.training.adam import Adam
+from p2p.training.compat import chainer
+from p2p.training.devices import Place, moved
+from p2p.training.link import Classifier
+from p2p.training.memory import keep_freed_memory
+from p2p.training.schedule import Schedule
+
+HERE = Place()
+
+
+class Learner:
+    def __init__(
+        self,
+        widths: AnyWidths,
+        schedule: Schedule,
+        weights: Mapping[str, Array],
+        place: Place = HERE,
+    ) -> None:
+        keep_freed_memory()
+        self.kind, self.place, self.device = kind_of(widths), place, place.device()
+        self.device.use()
+        self.link = Classifier(widths, weights).to_device(self.device)
+        self.optimizer = self._updater = Adam(schedule.rate, schedule.decay).setup(self.link)
+        if self.kind.clip:
+            self.optimizer.add_hook(chainer.optimizer_hooks.GradientClipping(self.kind.clip))
+        if place.communicator:
+            from chainermn import create_multi_node_optimizer
+
+            self._updater = create_multi_node_optimizer(self.optimizer, place.communicator)
+            self._updater.update()  # its first update only broadcasts the weights
+
+    def step(self, proofs: Proofs) -> float:
+        """One update, for which each rank takes its share of `proofs`. Gives the loss before it."""
+        self.link.cleargrads()
+        place, loss = self.place, 0.0
+        if len(mine := np.arange(place.rank, len(proofs), place.ranks)):
+            share = proofs if place.ranks == 1 else proofs.take(mine)
+            # Ranks are averaged evenly, so each is weighted by how many answers it has.
+            weight = place.ranks * self.kind.answers(share) / self.kind.answers(proofs)
+            batch = self.kind.batch(self.link.network.widths, share)
+            mean = self.link(moved(batch, self.device.send)) * weight
+            mean.backward()
+            loss = float(mean.array)
+        self._updater.update()
+        return place.mean(loss)
+
+    def serialize(self, serializer: Any) -> None:
+        self.link.serialize(serializer["link"])
+        self.optimizer.serialize(serializer["optimizer"])

@@ -1,5 +1,5 @@
 # Settings reach the commands through the environment, so neither make nor the shell expands them.
-SETTINGS := GOAL ENGINE CHECKER TIMEOUT PROFILE SEED JOBS ENGINES RUNS
+SETTINGS := GOAL ENGINE CHECKER TIMEOUT PROFILE SEED JOBS ENGINES RUNS DEVICE RANKS AGAIN GUIDE RECORDS
 $(foreach name,$(SETTINGS),$(eval override $(name) := $$(value $(name))))
 export $(SETTINGS)
 
@@ -8,10 +8,14 @@ option = $${$(2):+"--$(1)=$$$(2)"}
 
 BIN := .venv/bin
 EXPERIMENT = $(BIN)/python -m experiments $@ $(call option,profile,PROFILE) $(call option,seed,SEED) \
-	$(call option,jobs,JOBS) $(call option,runs,RUNS)
+	$(call option,jobs,JOBS) $(call option,runs,RUNS) $(call option,device,DEVICE) \
+	$(call option,ranks,RANKS) $(call option,again,AGAIN) $(call option,guide,GUIDE) \
+	$(call option,records,RECORDS)
+STAGES := data train train-paper train-adapted train-obligation-free train-seq2seq table-acc \
+	seq2seq-eval report goals fit-weights publish
 
 .NOTPARALLEL:
-.PHONY: help setup ghc prove test lint data train table-acc synth-eval bench-step fit-weights publish
+.PHONY: help setup ghc prove test lint reproduce synth-eval bench-step $(STAGES)
 
 help:
 	@echo "make prove GOAL='(a, b) -> (b, a)'   prove a goal [ENGINE= CHECKER= TIMEOUT=]"
@@ -19,11 +23,16 @@ help:
 	@echo "make test         run the tests"
 	@echo "make lint         run ruff and mypy"
 	@echo
-	@echo "Experiments, with [PROFILE=cpu|paper|smoke SEED= JOBS= RUNS=]:"
-	@echo "make data         make the data set, and print its tables beside the paper's"
-	@echo "make train        train both networks, or go on from the last snapshot"
-	@echo "make table-acc    accuracy by depth and rule, beside the paper's"
-	@echo "make synth-eval   prove validation goals through GHCi [TIMEOUT= ENGINES= CHECKER=]"
+	@echo "Experiments, with [PROFILE=cpu|paper|smoke SEED= JOBS= RUNS= DEVICE=cpu|gpu RANKS= AGAIN=1]:"
+	@echo "make reproduce    the six stages below, as far as they are not done (cpu: up to 2 hours)"
+	@echo "  make data           make the data set, and print its tables beside the paper's"
+	@echo "  make train          train every model, or go on from the last snapshots. Singly:"
+	@echo "                      train-paper, train-obligation-free, train-seq2seq, train-adapted"
+	@echo "  make table-acc      accuracy by depth and rule, beside the paper's [GUIDE=]"
+	@echo "  make seq2seq-eval   how often the baseline's raw output is a proof"
+	@echo "  make synth-eval     prove validation goals through GHCi [TIMEOUT= ENGINES= CHECKER= GUIDE=]"
+	@echo "  make report         Markdown, plots and CSV from the run's records [RECORDS=]"
+	@echo "make goals        write the synthesis goals and the training proofs as text"
 	@echo "make bench-step   time a training step (PROFILE=paper unless given)"
 	@echo "make fit-weights  fit the random proof generator to the paper's tables"
 	@echo "make publish      replace the recorded results and shipped weights with a run's"
@@ -51,10 +60,10 @@ lint: .venv/ready
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-data train table-acc fit-weights publish: .venv/ready
+$(STAGES): .venv/ready
 	@$(EXPERIMENT)
 
-synth-eval: setup
+reproduce synth-eval: setup
 	@$(EXPERIMENT) $(call option,timeout,TIMEOUT) $(call option,engines,ENGINES) \
 		$(call option,checker,CHECKER)
 

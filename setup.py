@@ -18,6 +18,10 @@ setup(
     package_data={"p2p": ["py.typed"], "p2p.models.weights": ["*.npz"], "p2p.haskell": ["*.hs"]},
     install_requires=["numpy>=1.26", "pexpect>=4.9", "threadpoolctl>=3"],
     # Chainer builds only under build-constraints.txt, so a plain install must not depend on it.
-    extras_require={"train": ["chainer==7.8.1", "tabulate>=0.9", "tqdm>=4.60"]},
+    extras_require={
+        "train": ["chainer==7.8.1", "matplotlib>=3.7", "tabulate>=0.9", "tqdm>=4.60"],
+        "gpu": ["cupy-cuda12x>=13"],
+        "mpi": ["mpi4py>=4.1", "mpich>=4"],
+    },
     entry_points={"console_scripts": ["p2p = p2p.cli.main:main"]},
 )

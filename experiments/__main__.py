@@ -4,42 +4,65 @@ from __future__ import annotations
 
 import argparse
 import sys
+from collections.abc import Callable
+from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 
-from experiments import accuracy, data_tables, fit_weights, synthesis
-from experiments.profiles import PROFILES
+from experiments import accuracy, data_tables, fit_weights, goals, report, synthesis, translation
+from experiments.own_guide import OwnGuide
+from experiments.profiles import MODELS, PROFILES
+from experiments.publish import publish
+from experiments.reproduce import STAGES, reproduce
 from experiments.run import Run
+from experiments.training import Hardware, train_models
 from p2p.cli.main import guarded
 from p2p.errors import P2PError
 from p2p.oracle.checker import CHECKERS
 from p2p.workers import cores
 
-_STAGES = ("data", "train", "table-acc", "synth-eval", "bench-step", "fit-weights", "publish")
+_TRAININGS = tuple(f"train-{model}" for model in MODELS)
+_STAGES = ("reproduce", *STAGES, *_TRAININGS, "goals", "bench-step", "fit-weights", "publish")
+
+
+def _benchmark_step(run: Run) -> None:
+    from experiments import step_benchmark  # needs Chainer
+
+    step_benchmark.show(run)
 
 
 def _run(arguments: argparse.Namespace) -> int:
     if not 0 <= arguments.seed < 2**32:
         raise P2PError(f"the seed must be from 0 to {2**32 - 1}, not {arguments.seed}")
-    if arguments.jobs < 1:
-        raise P2PError(f"jobs must be at least 1, not {arguments.jobs}")
-    run = Run(PROFILES[arguments.profile], arguments.seed, arguments.runs, arguments.jobs)
-    match arguments.stage:
-        case "data":
-            data_tables.show(run)
-        case "train":
-            run.train()
-        case "table-acc":
-            accuracy.show(run)
-        case "synth-eval":
-            synthesis.show(run, arguments.engines.split(","), arguments.checker, arguments.timeout)
-        case "bench-step":
-            from experiments import step_benchmark  # needs Chainer
+    for name in ("jobs", "ranks"):
+        if (count := getattr(arguments, name)) < 1:
+            raise P2PError(f"{name} must be at least 1, not {count}")
+    engines = arguments.engines.split(",") if arguments.engines else None
+    synthesis.check_settings(engines, arguments.timeout)
+    hardware = Hardware(arguments.device == "gpu", arguments.ranks)
+    hardware.check()
+    guide = OwnGuide(arguments.guide) if arguments.guide else None
+    profile, stage = PROFILES[arguments.profile], arguments.stage
+    run = Run(profile, arguments.seed, arguments.runs, arguments.jobs, arguments.again == "1")
 
-            step_benchmark.show(run)
-        case "fit-weights":
-            fit_weights.fit(run.profile.recipe, run.jobs)
-        case "publish":
-            run.publish()
+    actions: dict[str, Callable[[], object]] = {
+        "reproduce": lambda: reproduce(run, actions),
+        "data": lambda: data_tables.show(run),
+        "train": lambda: train_models(run, MODELS, hardware),
+        **{f"train-{model}": partial(train_models, run, [model], hardware) for model in MODELS},
+        "table-acc": lambda: accuracy.show(run, guide),
+        "seq2seq-eval": lambda: translation.show(run),
+        "synth-eval": lambda: synthesis.show(
+            run, engines, arguments.checker, arguments.timeout, guide
+        ),
+        "report": lambda: report.show(run, arguments.records),
+        "goals": lambda: goals.export(run),
+        "bench-step": lambda: _benchmark_step(run),
+        "fit-weights": lambda: fit_weights.fit(profile.recipe, run.jobs),
+        "publish": lambda: publish(run),
+    }
+    with run.writing() if stage in ("reproduce", "train", *_TRAININGS) else nullcontext():
+        actions[stage]()
     return 0
 
 
@@ -52,8 +75,13 @@ def main() -> int:
     add("--runs", type=Path, default=Path("runs"), help="where runs keep their files")
     add("--jobs", type=int, default=cores(), help="worker processes (default: one a core)")
     add("--timeout", type=float, help="seconds a goal (default: the profile's)")
-    add("--engines", default=",".join(synthesis.ENGINES), help="separated by commas")
+    add("--engines", help=f"separated by commas (default: {','.join(synthesis.ENGINES)})")
     add("--checker", choices=CHECKERS, help="default: ghci, or builtin where there is no GHC")
+    add("--device", choices=("cpu", "gpu"), default="cpu", help="where to train")
+    add("--ranks", type=int, default=1, help="ChainerMN processes to train on")
+    add("--again", choices=("0", "1"), help="1 measures again what is on record")
+    add("--guide", metavar="FILE:NAME", help="evaluate your own guide")
+    add("--records", type=Path, help="a folder of records to report on, in place of the run's")
     arguments = parser.parse_args()
     return guarded("experiments", lambda: _run(arguments))
 

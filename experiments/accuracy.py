@@ -1,26 +1,26 @@
-"""`make table-acc`: validation accuracy by depth and rule, beside the paper's (section 6.4.1)."""
+"""`make table-acc`: measuring validation accuracy by depth and rule (section 6.4.1)."""
 
 from __future__ import annotations
 
+import sys
 from collections import Counter
-from collections.abc import Sequence
-from typing import Any
 
-from experiments import published, records
-from experiments.run import Run
-from experiments.tables import print_table
+import numpy as np
+
+from experiments import accuracy_tables, published, records
+from experiments.own_guide import OwnGuide, guided_rules
+from experiments.records import Record, Row
+from experiments.run import NoWeights, Run
+from p2p.archive import Array
 from p2p.data.dataset import Proofs
 from p2p.logic.terms import Rule
 from p2p.models.evaluation import predicted_rules
-from p2p.models.network import Network
 from p2p.models.store import load_network
 
-Row = dict[str, Any]
 
-
-def measure(network: Network, proofs: Proofs) -> list[Row]:
+def count_answers(proofs: Proofs, answers: Array) -> list[Row]:
     """How often each rule got each answer at each depth. The root has depth 1."""
-    columns = proofs.depths + 1, proofs.rules, predicted_rules(network, proofs)
+    columns = proofs.depths + 1, proofs.rules, answers
     counts = Counter(zip(*(column.tolist() for column in columns), strict=True))
     return [
         {"depth": depth, "rule": Rule(rule).name, "answer": Rule(answer).name, "count": count}
@@ -28,45 +28,58 @@ def measure(network: Network, proofs: Proofs) -> list[Row]:
     ]
 
 
-def _percent(rows: list[Row]) -> float | None:
-    right = sum(row["count"] for row in rows if row["rule"] == row["answer"])
-    return 100 * right / sum(row["count"] for row in rows) if rows else None
+def group_by_proof(proofs: Proofs, answers: Array) -> list[Row]:
+    """For each cell of the table, what `intervals.grouped` needs."""
+    owners = np.repeat(np.arange(len(proofs)), proofs.proof_sizes)
+    depths, rules, rows = proofs.depths + 1, proofs.rules, []
+    for band, (low, high) in accuracy_tables.BANDS.items():
+        for name, rule in [("All", rules), *((rule.name, rule) for rule in Rule)]:
+            inside = (low <= depths) & (depths <= high) & (rules == rule)
+            nodes, right = (
+                np.bincount(owners[chosen], minlength=len(proofs)).tolist()
+                for chosen in (inside, inside & (answers == rules))
+            )
+            tally = sorted(Counter(zip(nodes, right, strict=True)).items())
+            if groups := [[*pair, count] for pair, count in tally if pair[0]]:
+                rows.append({"depth": band, "rule": name, "proofs": groups})
+    return rows
 
 
-def summarize(rows: list[Row]) -> dict[str, tuple[float | None, ...]]:
-    """The rows in the form of `published.ACCURACY`."""
-    groups: dict[str, list[Row]] = {}
-    for row in rows:
-        depth = row["depth"]
-        ranges = ((15, str(depth)), (20, "16-20"), (26, "21-26"), (depth, "27+"))
-        groups.setdefault(next(name for top, name in ranges if depth <= top), []).append(row)
-    return {
-        name: (
-            sum(row["count"] for row in group),
-            _percent(group),
-            *(_percent([row for row in group if row["rule"] == rule.name]) for rule in Rule),
+def _write(run: Run, name: str, header: Record, answers: Array) -> Record:
+    proofs = run.data.validation
+    header = header | {"groups": group_by_proof(proofs, answers)}
+    return records.write_record(run.folder / name, header, count_answers(proofs, answers))
+
+
+def record(run: Run, model: str) -> Record:
+    name = "accuracy.json" if model == "paper" else f"accuracy-{model}.json"
+    inputs = {"model": model, "weights": run.digest(model)}
+    if found := run.recorded(name, inputs):
+        return found
+    header, network = run.header() | inputs, load_network(run.weights(model))[0]
+    return _write(run, name, header, predicted_rules(network, run.data.validation))
+
+
+def show(run: Run, guide: OwnGuide | None = None) -> None:
+    measured = {}
+    for model in published.ACCURACIES:
+        try:
+            measured[model] = record(run, model), run.describe_weights(model)
+        except NoWeights as error:
+            if model == "paper" and guide is None:
+                raise
+            print(f"{model}: not run, since {error}", file=sys.stderr)
+    if guide:
+        header = run.header() | {"model": guide.name}
+        answers = guided_rules(guide, run.data.validation)
+        found = _write(run, f"accuracy-{guide.name}.json", header, answers)
+        measured[guide.name] = found, guide.source
+
+    for model, (found, source) in measured.items():
+        title = f"Validation accuracy in percent, model {model} ({run.describe()}, {source})"
+        accuracy_tables.by_depth(title, found).show()
+        overall, paper = accuracy_tables.cells(found)["all", "All"], accuracy_tables.theirs(found)
+        print(
+            f"\nOverall: ours {overall.value:.2f}%, paper {paper['all'][1]:.2f}%"
+            f" (our 95% interval: {overall.low:.2f} to {overall.high:.2f})"
         )
-        for name, group in (groups | {"all": rows}).items()
-    }
-
-
-def _cells(figures: Sequence[float | None]) -> list[str]:
-    return [f"{figures[0]:,}", *("-" if x is None else f"{x:.2f}" for x in figures[1:])]
-
-
-def show(run: Run) -> None:
-    header = run.header()
-    rows = measure(load_network(run.weights("paper"))[0], run.data.validation)
-    records.write_record(run.folder / "accuracy.json", header, rows)
-
-    ours, lines = summarize(rows), []
-    for depth, figures in ours.items():
-        lines.append([depth, "ours", *_cells(figures)])
-        if depth in published.ACCURACY:
-            lines.append(["", "paper", *_cells(published.ACCURACY[depth])])
-    print_table(
-        f"Validation accuracy in percent ({run.describe()}, {run.describe_weights('paper')})",
-        ["Depth", "", "Count", "All", *(rule.name for rule in Rule)],
-        lines,
-    )
-    print(f"\nOverall: ours {ours['all'][1]:.2f}%, paper {published.ACCURACY['all'][1]:.2f}%")

@@ -7,7 +7,9 @@ from dataclasses import dataclass, replace
 from experiments import published
 from p2p.data.build import Recipe
 from p2p.data.large import Band
+from p2p.models.kinds import AnyWidths
 from p2p.models.network import Widths
+from p2p.models.seq2seq import Seq2SeqWidths
 from p2p.training.schedule import Schedule
 
 #: The paper's data set. The weights and closing factors come from `fit_weights.py`. No single
@@ -27,11 +29,19 @@ FULL = Recipe(
 ADAPTATION = Schedule(epochs=1, rate=2e-4)
 
 
+#: The baseline's training. The rate drops sooner than the main model's, having no decay to fight.
+BASELINE = Schedule(epochs=30, batch=1500, rate=4e-3, decay=0.0, plateau=0.015)
+
+#: Everything that is trained. `adapted` starts from `paper`.
+MODELS = ("paper", "adapted", "obligation-free", "seq2seq")
+
+
 @dataclass(frozen=True)
 class Profile:
     """`goals` is the size of each synthesis goal set, and `timeout` the seconds for one goal.
 
-    The unguided control uses up its limit on most goals, so it has a shorter one.
+    The unguided control uses up its limit on most goals, so it has a shorter one. A `narrow`
+    network gains little from a second BLAS thread, so those train side by side, with one each.
     """
 
     name: str
@@ -41,6 +51,19 @@ class Profile:
     goals: int
     timeout: float
     control_timeout: float = 1
+    baseline_widths: Seq2SeqWidths = Seq2SeqWidths(128)
+    baseline_schedule: Schedule = BASELINE
+    narrow: bool = True
+    duration: str = "an unknown time"
+
+    def training(self, model: str) -> tuple[AnyWidths, Schedule]:
+        table: dict[str, tuple[AnyWidths, Schedule]] = {
+            "paper": (self.widths, self.schedule),
+            "adapted": (self.widths, ADAPTATION),
+            "obligation-free": (replace(self.widths, conv4=0), self.schedule),
+            "seq2seq": (self.baseline_widths, self.baseline_schedule),
+        }
+        return table[model]
 
 
 _TINY = Recipe(7, tuple(replace(band, count=band.count // 50) for band in FULL.bands), FULL.weights)
@@ -49,11 +72,39 @@ PROFILES = {
     profile.name: profile
     for profile in (
         Profile(
-            "paper", FULL, Widths(200, 500, 1000, 16), Schedule(), 500, published.SYNTHESIS_TIMEOUT
+            "paper",
+            FULL,
+            published.WIDTHS,
+            Schedule(epochs=published.EPOCHS["paper"]),
+            goals=published.SYNTHESIS_GOALS,
+            timeout=published.SYNTHESIS_TIMEOUT,
+            baseline_widths=Seq2SeqWidths(256),
+            baseline_schedule=replace(
+                BASELINE, epochs=published.EPOCHS["seq2seq"], rate=2e-3, plateau=0.003
+            ),
+            narrow=False,
+            duration="about two days",
         ),
-        Profile("cpu", FULL, Widths(64, 128, 192, 16), Schedule(), 500, 10),
         Profile(
-            "smoke", _TINY, Widths(16, 32, 48, 16), Schedule(epochs=8, batch=200), 10, 0.5, 0.5
+            "cpu",
+            FULL,
+            Widths(64, 128, 192, 16),
+            Schedule(),
+            goals=500,
+            timeout=10,
+            duration="at most 2 hours",
+        ),
+        Profile(
+            "smoke",
+            _TINY,
+            Widths(16, 32, 48, 16),
+            Schedule(epochs=8, batch=200),
+            goals=10,
+            timeout=0.5,
+            control_timeout=0.5,
+            baseline_widths=Seq2SeqWidths(48),
+            baseline_schedule=replace(BASELINE, epochs=12, batch=400, rate=0.01),
+            duration="at most 3 minutes",
         ),
     )
 }

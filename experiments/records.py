@@ -13,11 +13,16 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from p2p.errors import FormatError
 from p2p.files import write_text
 from p2p.workers import cores
 
 ROOT = Path(__file__).resolve().parents[1]
+RESULTS = ROOT / "experiments" / "results"
 VERSION = 1
+
+Record = dict[str, Any]
+Row = dict[str, Any]
 
 
 def _output(*command: str) -> str | None:
@@ -51,8 +56,37 @@ def provenance() -> dict[str, Any]:
     }
 
 
-def write_record(path: Path, header: dict[str, Any], rows: list[dict[str, Any]]) -> None:
+def write_record(path: Path, header: Record, rows: list[Row]) -> Record:
     """A JSON object with the keys of `header` and `rows`, one row a line."""
-    lines = [f" {json.dumps(key)}: {json.dumps(value)}," for key, value in header.items()]
-    body = ",\n".join(f"  {json.dumps(row)}" for row in rows)
-    write_text(path, "\n".join(["{", *lines, ' "rows": [', body, " ]", "}", ""]))
+    record, parts = header | {"rows": rows}, []
+    for key, value in record.items():
+        text = json.dumps(value)
+        if isinstance(value, list) and value:
+            text = "[\n" + ",\n".join(f"  {json.dumps(row)}" for row in value) + "\n ]"
+        parts.append(f" {json.dumps(key)}: {text}")
+    write_text(path, "{\n" + ",\n".join(parts) + "\n}\n")
+    return record
+
+
+def read_json(path: Path) -> Any:
+    try:
+        return json.loads(path.read_bytes())
+    except OSError as error:
+        raise FormatError(f"cannot read {path}: {error.strerror}") from error
+    except ValueError as error:
+        raise FormatError(f"{path} is damaged ({error}): move it away to make it again") from None
+
+
+def read_record(path: Path) -> Record:
+    match record := read_json(path):
+        case {"version": int(version)} if version > VERSION:
+            raise FormatError(f"{path} has record format {version}, from a later p2p: upgrade")
+        case {"version": int(), "rows": list()}:
+            return record
+    raise FormatError(f"{path} is not a p2p record: move it away to make it again")
+
+
+def stored(path: Path, inputs: Record) -> Record | None:
+    """The record at `path`, if there is one that was made from these inputs."""
+    record = read_record(path) if path.exists() else {}
+    return record if record and all(record.get(key) == inputs[key] for key in inputs) else None

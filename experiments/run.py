@@ -1,104 +1,124 @@
-"""The files of one profile and seed, under `runs/`, and the stages that make them."""
+"""The files of one profile and seed, under `runs/`."""
 
 from __future__ import annotations
 
+import fcntl
+import hashlib
+import shutil
 import sys
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from experiments.profiles import ADAPTATION, Profile
-from experiments.records import ROOT, provenance
+from experiments.profiles import Profile
+from experiments.records import Record, provenance, stored
+from p2p import archive
 from p2p.data.build import build
 from p2p.data.dataset import Dataset
-from p2p.data.partial import as_searched
 from p2p.errors import P2PError
-from p2p.files import replacing
-from p2p.models.store import SHIPPED, load_network
+from p2p.models.store import SHIPPED
+
+
+class NoWeights(P2PError):
+    """A model has not been trained with this run's settings."""
 
 
 @dataclass(frozen=True)
 class Run:
+    """With `again`, evaluations are measured anew even if they are on record."""
+
     profile: Profile
     seed: int
     runs: Path
     jobs: int
+    again: bool = False
 
     @property
     def folder(self) -> Path:
         return self.runs / self.profile.name / f"seed{self.seed}"
 
-    def _trained(self, engine: str) -> Path:
-        return self.folder / engine / "weights.npz"
-
     @property
-    def _is_shipped_setting(self) -> bool:
+    def is_shipped_setting(self) -> bool:
         return (self.profile.name, self.seed) == ("cpu", 0)
 
     def describe(self) -> str:
         return f"profile {self.profile.name}, seed {self.seed}"
 
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        """Keep other commands from training in this folder, and clear up after a kill."""
+        self.folder.mkdir(parents=True, exist_ok=True)
+        with (self.folder / ".lock").open("a") as lock:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise P2PError(f"another command is at work in {self.folder}") from None
+            for draft in self.folder.glob("*/.snapshot.npz.*.part"):
+                draft.unlink()
+            yield
+
     @cached_property
     def data(self) -> Dataset:
         """The data set, made now unless it is stored with the same settings."""
         path, recipe = self.folder / "data.npz", self.profile.recipe
-        if path.exists() and (stored := Dataset.load(path)).settings == recipe.settings(self.seed):
-            return stored
+        if path.exists() and (found := Dataset.load(path)).settings == recipe.settings(self.seed):
+            return found
         print(f"making the data set ({self.describe()}) in {path}", file=sys.stderr)
-        data = build(recipe, self.seed, self.jobs)
+        scratch = self.folder / "data.unfinished"
+        data = build(recipe, self.seed, self.jobs, scratch)
         data.save(path)
+        shutil.rmtree(scratch, ignore_errors=True)
         return data
 
-    def train(self) -> None:
-        """Train as the paper does, and then adapt a copy of the result."""
-        from p2p.training.loop import train
+    def settings(self, model: str) -> dict[str, Any]:
+        """All that a model's weights depend on."""
+        widths, schedule = self.profile.training(model)
+        own = {"widths": asdict(widths), "schedule": asdict(schedule), "seed": self.seed}
+        if model == "adapted":
+            return own | {"start": self.settings("paper")}
+        return own | {"data": self.data.fingerprint}
 
-        widths, paper, adapted = (
-            self.profile.widths,
-            self._trained("paper"),
-            self._trained("adapted"),
-        )
-        train(self.data, widths, self.profile.schedule, self.seed, paper.parent)
-        print("adapting a copy to the obligations of partial proofs", file=sys.stderr)
-        searched = as_searched(self.data, self.seed)
-        train(searched, widths, ADAPTATION, self.seed, adapted.parent, start=paper)
-        print(f"the weights are in {paper} and {adapted}")
+    def _fits(self, model: str, path: Path) -> bool:
+        about = archive.load(path, "weights")[0].get("about", {}) if path.exists() else {}
+        return all(about.get(key) == value for key, value in self.settings(model).items())
 
-    def weights(self, engine: str) -> Path:
+    def own_weights(self, model: str) -> Path | None:
+        path = self.folder / model / "weights.npz"
+        return path if self._fits(model, path) else None
+
+    def weights(self, model: str) -> Path:
         """This run's own weights if it has finished training them, or else the shipped ones."""
-        path = self._trained(engine)
-        if not path.exists():
-            if not self._is_shipped_setting:
-                command = f"make train PROFILE={self.profile.name} SEED={self.seed}"
-                raise P2PError(f"there are no weights for {self.describe()}: run `{command}`")
-            path = SHIPPED[engine]
+        if path := self.own_weights(model):
+            return path
+        if self.is_shipped_setting and self._fits(model, SHIPPED[model]):
+            return SHIPPED[model]
         # Another split's training goals would include this one's validation goals.
-        about = load_network(path)[1]
-        if about.get("start", about).get("data") != self.data.fingerprint:
-            raise P2PError(f"{path} was trained on another data set than that of {self.describe()}")
-        return path
+        path = self.folder / model / "weights.npz"
+        cause = f"there are no {model} weights for {self.describe()}"
+        if path.exists():
+            cause = f"{path} was trained on another data set or with other settings"
+        raise NoWeights(f"{cause}: run `make train PROFILE={self.profile.name} SEED={self.seed}`")
 
-    def describe_weights(self, engine: str) -> str:
-        path = self.weights(engine)
-        return "shipped weights" if path == SHIPPED[engine] else f"weights {path}"
+    def digest(self, model: str) -> str:
+        """What records name a model's weights by."""
+        return hashlib.sha256(self.weights(model).read_bytes()).hexdigest()[:16]
 
-    def header(self) -> dict[str, Any]:
+    def describe_weights(self, model: str) -> str:
+        path = self.weights(model)
+        return "shipped weights" if path == SHIPPED[model] else f"weights {path}"
+
+    def header(self) -> Record:
         """What each of this run's records begins with."""
         setting = {"profile": self.profile.name, "seed": self.seed, "data": self.data.fingerprint}
         return provenance() | setting
 
-    def publish(self) -> None:
-        """Copy the records to experiments/results/, and `cpu` weights into the package."""
-        results = ROOT / "experiments" / "results" / self.profile.name
-        records = [*self.folder.glob("*.json"), *self.folder.glob("paper/training.json")]
-        copies = {path: results / path.name for path in records}
-        for engine, shipped in SHIPPED.items():
-            if self._is_shipped_setting and self._trained(engine).exists():
-                copies[self._trained(engine)] = shipped
-        if not copies:
-            raise P2PError(f"{self.folder} holds nothing to publish")
-        for source, target in copies.items():
-            with replacing(target) as file:
-                file.write(source.read_bytes())
-            print(target.relative_to(ROOT))
+    def recorded(self, name: str, inputs: Record) -> Record | None:
+        """The record in this file, if it need not be measured again."""
+        path = self.folder / name
+        found = None if self.again else stored(path, inputs | {"data": self.data.fingerprint})
+        if found:
+            print(f"using {path}; AGAIN=1 measures it again", file=sys.stderr)
+        return found

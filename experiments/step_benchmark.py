@@ -18,13 +18,13 @@ import numpy as np
 from experiments import records
 from experiments.naive import NaiveNetwork
 from experiments.run import Run
-from experiments.tables import print_table
+from experiments.tables import Table
 from p2p.archive import Array
 from p2p.data.dataset import Proofs
 from p2p.logic.terms import Rule
 from p2p.models.batching import Batch, Forest
-from p2p.models.network import Widths
-from p2p.training.loop import Learner
+from p2p.models.network import Widths, initial_weights
+from p2p.training.learner import Learner
 
 _WARM_UP, _STEPS, _SQUARE = 3, 25, 3000
 
@@ -40,9 +40,9 @@ def operations(batch: Batch, widths: Widths) -> int:
     width, joined = widths.conv3, widths.conv3 + widths.conv4
     multiplications = (
         encoder(batch.goals, [widths.conv1, widths.conv2, width])
-        + encoder(batch.obligations, [widths.conv4])
+        + (encoder(batch.obligations, [widths.conv4]) if batch.obligations else 0)
         + len(batch.paths.parents) * width**2
-        + len(batch.rules) * (width**2 + 2 * joined**2 + joined * len(Rule))
+        + len(batch.labels) * (width**2 + 2 * joined**2 + joined * len(Rule))
     )
     return 3 * 2 * multiplications
 
@@ -65,13 +65,13 @@ def _naive_step(learner: Learner, proofs: Proofs) -> None:
 def show(run: Run) -> None:
     header = run.header()
     proofs, widths = run.data.training, run.profile.widths
-    learner = Learner(widths, run.profile.schedule, run.seed)
+    learner = Learner(widths, run.profile.schedule, initial_weights(widths, run.seed))
     batches = proofs.batches(np.arange(len(proofs)), run.profile.schedule.batch)
     square = np.random.default_rng(0).random((_SQUARE, _SQUARE), np.float32)
     product = partial(np.matmul, square, square, out=np.empty_like(square))
 
     def step(indices: Array) -> None:
-        learner.step(Batch.from_proofs(proofs.take(indices)))
+        learner.step(proofs.take(indices))
 
     rows = [
         {
@@ -92,7 +92,7 @@ def show(run: Run) -> None:
     total = {key: sum(row[key] for row in rows) for key in rows[0]}
     step_rate = total["operations"] / total["step_seconds"]
     product_rate = 2 * _SQUARE**3 * len(rows) / total["product_seconds"]
-    print_table(
+    Table(
         f"Mean of {len(rows)} training steps ({run.describe()}; {records.hardware()})",
         ["Measure", "Value"],
         [
@@ -104,4 +104,4 @@ def show(run: Run) -> None:
             ["Speed-up on that batch", f"{naive / rows[0]['step_seconds']:.0f}x"],
             ["Peak memory", f"{peak / 1e9:.2f} GB"],
         ],
-    )
+    ).show()

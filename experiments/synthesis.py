@@ -1,108 +1,116 @@
-"""`make synth-eval`: Procedure 1 on validation goals, beside the paper's result (section 6.4.2)."""
+"""`make synth-eval`: running the engines on validation goals (section 6.4.2)."""
 
 from __future__ import annotations
 
 import shutil
 import sys
+import time
 from collections.abc import Sequence
 from contextlib import closing
-from statistics import mean, median
-from typing import Any
 
-import numpy as np
 from tqdm import tqdm
 
-from experiments import published, records
-from experiments.run import Run
-from experiments.tables import print_table
+from experiments import records, synthesis_tables
+from experiments.goals import choose_goals
+from experiments.own_guide import OwnGuide
+from experiments.records import Record, Row
+from experiments.run import NoWeights, Run
 from p2p.errors import P2PError
 from p2p.prover import prove_all
+from p2p.result import Result
 from p2p.syntax.show import show_prop
 
-ENGINES = ("paper", "adapted", "uniform")
+ENGINES = ("paper", "seq2seq", "uniform", "adapted")
+
+#: Finished goals are written down this often, so that a stopped run can go on from them.
+SAVE_SECONDS = 30
 
 
-def choose_goals(run: Run) -> list[tuple[str, int]]:
-    """The first small and large validation proofs, by index. Their stored order is random."""
-    small = run.data.validation.proof_sizes <= run.profile.recipe.small_size
-    return [
-        (name, index)
-        for name, members in (("small", small), ("large", ~small))
-        for index in np.flatnonzero(members)[: run.profile.goals].tolist()
-    ]
+def check_settings(engines: Sequence[str] | None, timeout: float | None) -> None:
+    if unknown := set(engines or ()) - set(ENGINES):
+        raise P2PError(f"unknown engine {unknown.pop()!r}: choose from {', '.join(ENGINES)}")
+    if timeout is not None and not timeout > 0:
+        raise P2PError(f"the timeout must be a positive number of seconds, not {timeout}")
 
 
-def _measure(run: Run, engine: str, checker: str, timeout: float) -> list[dict[str, Any]]:
-    goals = choose_goals(run)
+def _row(name: str, index: int, result: Result) -> Row:
+    row = {"set": name, "index": index, "status": result.status, "size": result.size}
+    times = ("seconds", "guide_seconds", "checker_seconds")
+    return (
+        row | {"expansions": result.expansions} | {k: round(getattr(result, k), 4) for k in times}
+    )
+
+
+def record(run: Run, engine: str | OwnGuide, checker: str, timeout: float) -> Record:
+    """A user's guide is always measured anew, since nothing says whether it has changed."""
+    goals, label = choose_goals(run), engine if isinstance(engine, str) else engine.name
+    weighted = isinstance(engine, str) and engine != "uniform"
+    inputs = {"engine": label, "checker": checker, "timeout": timeout, "goals": run.profile.goals}
+    inputs["weights"] = run.digest(label) if weighted else None
+    name = f"synthesis-{label}-{checker}-{timeout:g}s"
+    unfinished, header, rows = run.folder / f"{name}.unfinished", run.header() | inputs, []
+    header["jobs"] = run.jobs
+    if isinstance(engine, str):
+        if found := run.recorded(f"{name}.json", inputs):
+            return found
+        if found := run.recorded(unfinished.name, inputs | {"jobs": run.jobs}):
+            rows, header = found.pop("rows"), found
+
+    todo, saved = goals[len(rows) :], time.monotonic()
     results = prove_all(
-        [show_prop(run.data.validation.goal(index)) for _, index in goals],
-        engine=engine,
+        [show_prop(run.data.validation.goal(index)) for _, index in todo],
+        engine=engine if isinstance(engine, str) else "paper",
         checker=checker,
         timeout=timeout,
-        model=None if engine == "uniform" else run.weights(engine),
+        model=run.weights(label) if weighted else None if isinstance(engine, str) else engine,
         jobs=run.jobs,
     )
-    rows = []
-    interval = 0.5 if sys.stderr.isatty() else 60
+    interval = 0.5 if sys.stderr.isatty() else 120
     with closing(results):
-        progress = tqdm(results, engine, len(goals), unit="goal", mininterval=interval)
-        for (name, index), result in zip(goals, progress, strict=True):
+        bar = tqdm(results, label, len(goals), initial=len(rows), unit="goal", mininterval=interval)
+        for (among, index), result in zip(todo, bar, strict=True):
             if result.status == "error":
-                progress.write(f"{name} goal {index}: {result.message}", sys.stderr)
-            row = {"set": name, "index": index, "status": result.status, "size": result.size}
-            row["expansions"] = result.expansions
-            for key in ("seconds", "guide_seconds", "checker_seconds"):
-                row[key] = round(getattr(result, key), 4)
-            rows.append(row)
-    return rows
+                bar.write(f"{among} goal {index}: {result.message}", sys.stderr)
+            rows.append(_row(among, index, result))
+            if time.monotonic() - saved >= SAVE_SECONDS:
+                records.write_record(unfinished, header, rows)
+                saved = time.monotonic()
+    found = records.write_record(run.folder / f"{name}.json", header, rows)
+    unfinished.unlink(missing_ok=True)
+    return found
 
 
-def summarize(rows: list[dict[str, Any]], early: float) -> list[str]:
-    """Goals proved of all tried, those proved in `early` seconds, and figures on the proved."""
-    proved = [row for row in rows if row["status"] == "proved"]
-    counts = [f"{len(proved)}/{len(rows)}", str(sum(row["seconds"] <= early for row in proved))]
-    if not proved:
-        return [*counts, "-", "-"]
-    seconds = mean(row["seconds"] for row in proved)
-    return [*counts, f"{seconds:.3f}", f"{median(row['expansions'] for row in proved):g}"]
-
-
-def show(run: Run, engines: Sequence[str], checker: str | None, timeout: float | None) -> None:
+def show(
+    run: Run,
+    engines: Sequence[str] | None = None,
+    checker: str | None = None,
+    timeout: float | None = None,
+    guide: OwnGuide | None = None,
+) -> None:
     """`timeout` is for every engine. Without it, each has the profile's limit."""
-    if unknown := set(engines) - set(ENGINES):
-        raise P2PError(f"unknown engine {unknown.pop()!r}: choose from {', '.join(ENGINES)}")
-    if checker is None:
-        checker = "ghci" if shutil.which("ghc") else "builtin"
-    setting = f"{run.describe()}, {checker} checker, {run.jobs} goals at a time"
-    print(f"Procedure 1: {setting}", file=sys.stderr)
-    limits = {}
-    for engine in engines:
+    check_settings(engines, timeout)
+    checker = checker or ("ghci" if shutil.which("ghc") else "builtin")
+    setting = f"{run.describe()}, {checker} checker"
+    print(f"Proof synthesis: {setting}, {run.jobs} goals at a time", file=sys.stderr)
+    limits: dict[str | OwnGuide, float] = {guide: timeout or run.profile.timeout} if guide else {}
+    for engine in engines or (() if guide else ENGINES):
         control = engine == "uniform"
-        usual = run.profile.control_timeout if control else run.profile.timeout
-        limits[engine] = usual if timeout is None else timeout
-        guide = "no network" if control else run.describe_weights(engine)
-        print(f"  {engine}: {guide}, {limits[engine]:g} s a goal", file=sys.stderr)
+        try:
+            source = "no network" if control else run.describe_weights(engine)
+        except NoWeights as error:
+            if engines or engine == "paper":
+                raise
+            print(f"  {engine}: not run, since {error}", file=sys.stderr)
+            continue
+        limits[engine] = timeout or (
+            run.profile.control_timeout if control else run.profile.timeout
+        )
+        print(f"  {engine}: {source}, {limits[engine]:g} s a goal", file=sys.stderr)
 
-    measured = {}
-    for engine, limit in limits.items():
-        header = run.header()
-        header |= {"engine": engine, "checker": checker, "timeout": limit, "jobs": run.jobs}
-        measured[engine] = _measure(run, engine, checker, limit)
-        path = run.folder / f"synthesis-{engine}-{checker}-{limit:g}s.json"
-        records.write_record(path, header, measured[engine])
-
-    lines, early = [], min(run.profile.control_timeout, *limits.values())
-    for name, (proved, seconds) in published.SYNTHESIS.items():
-        theirs = [f"{published.SYNTHESIS_TIMEOUT} s", f"{proved}/500", "-", f"{seconds:.2f}", "-"]
-        lines.append([name, "as published", *theirs])
-        for engine, rows in measured.items():
-            figures = summarize([row for row in rows if row["set"] == name], early)
-            lines.append([name, f"ours, {engine}", f"{limits[engine]:g} s", *figures])
-    print_table(
-        f"Proof synthesis ({setting}; {records.hardware()})",
-        ["Goals", "Engine", "Limit", "Proved", f"In {early:g} s", "Mean s", "Median expansions"],
-        lines,
-    )
+    found = [record(run, engine, checker, limit) for engine, limit in limits.items()]
+    machines = " and ".join(sorted({each["hardware"] for each in found}))
+    synthesis_tables.brief(f"Proof synthesis ({setting}; {machines})", found).show()
     print("\nSeconds and expansions are over the proved goals. The paper's machine had GPUs.")
-    if "adapted" in measured:
+    if "adapted" in limits:
         print("`adapted` is not the paper's method: see docs/differences.md.")
+    synthesis_tables.time_split("Where the time went, over all goals", found).show()

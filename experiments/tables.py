@@ -1,13 +1,44 @@
-"""Printing tables, as Markdown so that they can be pasted."""
+"""Tables, as Markdown to read or paste and as CSV to compute with."""
 
 from __future__ import annotations
 
+import csv
+import io
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from tabulate import tabulate
 
 
-def print_table(title: str, headers: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    align = ["left"] + ["right"] * (len(headers) - 1)
-    table = tabulate(rows, headers, "pipe", disable_numparse=True, colalign=align)
-    print(f"\n{title}\n\n{table}", flush=True)
+@dataclass(frozen=True)
+class Table:
+    """Cells are text, numbers or None. `formats` has each column's format for its numbers."""
+
+    title: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str | float | None]]
+    formats: Sequence[str] = ()
+
+    def markdown(self) -> str:
+        formats = self.formats or [""] * len(self.headers)
+        cells = [
+            [
+                "-" if x is None else x if isinstance(x, str) else format(x, spec)
+                for x, spec in zip(row, formats, strict=True)
+            ]
+            for row in self.rows
+        ]
+        if self.formats:
+            align = ["right" if spec else "left" for spec in formats]
+        else:
+            align = ["left"] + ["right"] * (len(formats) - 1)
+        return tabulate(cells, self.headers, "pipe", disable_numparse=True, colalign=align)
+
+    def csv(self) -> str:
+        out = io.StringIO()
+        rows = [[round(x, 6) if isinstance(x, float) else x for x in row] for row in self.rows]
+        csv.writer(out, lineterminator="\n").writerows([self.headers, *rows])
+        return out.getvalue()
+
+    def show(self) -> None:
+        print(f"\n{self.title}\n\n{self.markdown()}", flush=True)

@@ -1,0 +1,36 @@
+"""The goals that synthesis is measured on, and `make goals`, which writes them out as text."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from experiments.run import Run
+from p2p.files import write_text
+from p2p.syntax.show import show_prop, show_term
+
+SETS = ("small", "large")
+
+
+def choose_goals(run: Run) -> list[tuple[str, int]]:
+    """The first small and large validation proofs, by index. Their stored order is random."""
+    small = run.data.validation.proof_sizes <= run.profile.recipe.small_size
+    return [
+        (name, index)
+        for name, members in zip(SETS, (small, ~small), strict=True)
+        for index in np.flatnonzero(members)[: run.profile.goals].tolist()
+    ]
+
+
+def export(run: Run) -> None:
+    training, chosen = run.data.training, choose_goals(run)
+    files = {
+        name: [show_prop(run.data.validation.goal(i)) for among, i in chosen if among == name]
+        for name in SETS
+    }
+    files["training"] = [
+        f"{show_term(training.proof(i))} :: {show_prop(training.goal(i))}"
+        for i in range(len(training))
+    ]
+    for name, lines in files.items():
+        write_text(path := run.folder / "goals" / f"{name}.txt", "".join(f"{x}\n" for x in lines))
+        print(f"{path}: {len(lines):,} lines")

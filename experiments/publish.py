@@ -1,0 +1,27 @@
+"""`make publish`: the only stage that writes outside `runs/`."""
+
+from __future__ import annotations
+
+from experiments import report
+from experiments.records import RESULTS, ROOT
+from experiments.run import Run
+from p2p.errors import P2PError
+from p2p.files import replacing
+from p2p.models.store import SHIPPED
+
+
+def publish(run: Run) -> None:
+    """Copy the records to experiments/results/ with their report, and `cpu` weights to p2p/."""
+    if not any(run.folder.glob("*.json")) and not any(run.folder.glob("*/training.json")):
+        raise P2PError(f"{run.folder} holds nothing to publish")
+    report.gather(run)
+    results = RESULTS / run.profile.name
+    copies = {path: results / path.name for path in sorted(run.folder.glob("*.json"))}
+    for model, shipped in SHIPPED.items():
+        if run.is_shipped_setting and (weights := run.own_weights(model)):
+            copies[weights] = shipped
+    for source, target in copies.items():
+        with replacing(target) as file:
+            file.write(source.read_bytes())
+        print(target.relative_to(ROOT))
+    print(report.write(results, results).relative_to(ROOT))

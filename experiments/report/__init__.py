@@ -1,0 +1,48 @@
+"""`make report`: Markdown, plots and CSV, computed from raw records and nothing else."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from experiments import data_tables, records
+from experiments.profiles import MODELS
+from experiments.report.claims import verdicts
+from experiments.report.document import Document
+from experiments.report.evidence import Evidence, log_name
+from experiments.run import NoWeights, Run
+from p2p.errors import FormatError
+from p2p.files import write_json
+
+
+def gather(run: Run) -> None:
+    """Give the run's folder the shape of a published one: say which models count, and copy logs."""
+    data_tables.record(run)
+    rows = []
+    for model in MODELS:
+        try:
+            rows.append({"model": model, "weights": run.digest(model), **run.settings(model)})
+        except NoWeights:
+            continue
+        log = run.folder / model / "training.json"
+        if not run.own_weights(model):
+            log = records.RESULTS / run.profile.name / log_name(model)
+        if log.exists():
+            write_json(run.folder / log_name(model), records.read_json(log))
+    records.write_record(run.folder / "models.json", run.header(), rows)
+
+
+def write(source: Path, target: Path) -> Path:
+    """Report in `target` on the records in `source`."""
+    try:
+        return Document(Evidence.load(source), target).write()
+    except (KeyError, TypeError) as error:
+        raise FormatError(f"a record in {source} has a missing or wrong entry: {error}") from None
+
+
+def show(run: Run, source: Path | None = None) -> None:
+    if source is None:
+        gather(run)
+    path = write(source or run.folder, run.folder if source is None else run.runs / "report")
+    for claim, verdict, _ in verdicts(Evidence.load(source or run.folder)).rows:
+        print(f"{verdict:>13}  {claim}")
+    print(f"\nThe report is {path}")

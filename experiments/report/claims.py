@@ -1,0 +1,193 @@
+"""The paper's empirical claims (section 6.4), each with a test that the records pass or fail."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from functools import partial
+
+from experiments import accuracy_tables, published
+from experiments.accuracy_tables import COLUMNS, DEEP, SHALLOW
+from experiments.goals import SETS
+from experiments.intervals import Share, mean_with_interval, sign_test, wilson
+from experiments.records import Record
+from experiments.report.evidence import Evidence
+from experiments.synthesis_tables import proved, tried
+from experiments.tables import Table
+
+HOLDS, FAILS, UNDECIDED, NOT_RUN = "holds", "does not hold", "undecided", "not run"
+
+METHOD = (
+    "A comparison holds or fails when the 95% intervals are apart, and is undecided otherwise. "
+    "A published figure is reached when our interval reaches it. A count that falls short under a "
+    "shorter time limit than the paper's is undecided. Engines are compared on the same goals at "
+    "the same limit, and their counts by a sign test at the 5% level. "
+    "Where the paper only says high or low, the "
+    "threshold is ours. Every verdict is about this profile and seed."
+)
+
+_ELIMINATIONS = ("App", "CasePair", "CaseSum")
+_OTHERS = ("Var", "Abs", "Pair", "Left", "Right")
+
+Finding = tuple[str, str]
+
+
+class _NotRun(Exception):
+    pass
+
+
+def _cell(evidence: Evidence, column: str, band: str = "all", model: str = "paper") -> Share:
+    if model not in evidence.accuracy:
+        raise _NotRun
+    unknown = Share(*[float("nan")] * 3)
+    return accuracy_tables.cells(evidence.accuracy[model]).get((band, column), unknown)
+
+
+def _exactly(percent: float) -> Share:
+    return Share(percent, percent, percent)
+
+
+def _above(pairs: Iterable[tuple[Share, Share]]) -> str:
+    """Whether the first of every pair is above the second."""
+    pairs = list(pairs)
+    if any(a.high < b.low for a, b in pairs):
+        return FAILS
+    return HOLDS if all(a.low > b.high for a, b in pairs) else UNDECIDED
+
+
+def _list(shares: dict[str, Share]) -> str:
+    return ", ".join(f"{name} {s.value:.1f}%" for name, s in shares.items() if s.value >= 0)
+
+
+def _overall(evidence: Evidence) -> Finding:
+    ours, paper = _cell(evidence, "All"), published.ACCURACY["all"][1] or 0
+    verdict = (
+        HOLDS if max(ours.value, ours.high) >= paper else FAILS if ours.high < paper else UNDECIDED
+    )
+    return verdict, f"{ours}, a difference of {ours.value - paper:+.2f}"
+
+
+def _threshold(
+    rules: tuple[str, ...], band: str, percent: float, over: bool, evidence: Evidence
+) -> Finding:
+    shares, bound = {rule: _cell(evidence, rule, band) for rule in rules}, _exactly(percent)
+    return _above((s, bound) if over else (bound, s) for s in shares.values()), _list(shares)
+
+
+def _eliminations_harder(evidence: Evidence) -> Finding:
+    easy, hard = ({r: _cell(evidence, r) for r in rules} for rules in (_OTHERS, _ELIMINATIONS))
+    return _above((a, b) for a in easy.values() for b in hard.values()), _list(hard)
+
+
+def _falls_with_depth(evidence: Evidence) -> Finding:
+    shallow, deep = (_cell(evidence, "All", band) for band in (SHALLOW, DEEP))
+    return _above([(shallow, deep)]), f"{shallow} at depths {SHALLOW}, {deep} at {DEEP}"
+
+
+def _obligations_help(evidence: Evidence, columns: tuple[str, ...]) -> Finding:
+    pairs = {c: (_cell(evidence, c), _cell(evidence, c, model="obligation-free")) for c in columns}
+    if len(pairs) == 1:
+        return _above(pairs.values()), "{} with them, {} without".format(*pairs["All"])
+    gains = ", ".join(f"{name} {a.value - b.value:+.1f}" for name, (a, b) in pairs.items())
+    return _above(pairs.values()), f"Points gained: {gains}"
+
+
+def _help_most_when_deep(evidence: Evidence) -> Finding:
+    def gain(band: str) -> Share:
+        a, b = _cell(evidence, "All", band), _cell(evidence, "All", band, "obligation-free")
+        return Share(a.value - b.value, a.low - b.high, a.high - b.low)
+
+    deep, shallow = gain(DEEP), gain(SHALLOW)
+    text = f"{deep.value:+.1f} points at depths {DEEP}, {shallow.value:+.1f} at {SHALLOW}"
+    return _above([(deep, shallow)]), text
+
+
+def _proves(engine: str, goals: str, evidence: Evidence) -> Finding:
+    if (record := evidence.longest(engine)) is None:
+        raise _NotRun
+    count, total = len(proved(record, goals)), len(tried(record, goals))
+    ours, paper = wilson(count / total, total), published.SYNTHESIS[engine][goals][0]
+    target = 100 * paper / published.SYNTHESIS_GOALS
+    reached = count == total or (target < 100 and ours.high >= target)
+    shorter = record["timeout"] < published.SYNTHESIS_TIMEOUT
+    text = f"{count} of {total} at {record['timeout']:g} s, or {ours}"
+    return HOLDS if reached else UNDECIDED if shorter else FAILS, text
+
+
+def _rivals(evidence: Evidence, rival: str) -> tuple[Record, Record, float]:
+    """Procedure 1 and another engine with one checker, and the limit that both had."""
+    other = evidence.longest(rival)
+    ours = other and evidence.longest("paper", other["checker"])
+    if not other or not ours:
+        raise _NotRun
+    return ours, other, min(ours["timeout"], other["timeout"])
+
+
+def _times(record: Record, goals: str, limit: float) -> dict[int, float]:
+    return {row["index"]: row["seconds"] for row in proved(record, goals, limit)}
+
+
+def _contest(wins: int, losses: int) -> str:
+    return UNDECIDED if sign_test(wins, losses) >= 0.05 else HOLDS if wins > losses else FAILS
+
+
+def _proves_more(rival: str, evidence: Evidence) -> Finding:
+    *both, limit = _rivals(evidence, rival)
+    ours, theirs = (_times(record, "large", limit).keys() for record in both)
+    wins, losses = len(ours - theirs), len(theirs - ours)
+    text = (
+        f"{len(ours)} to {len(theirs)} at {limit:g} s; {wins} and {losses} were proved by one only"
+    )
+    return _contest(wins, losses), text
+
+
+def _is_faster(goals: str, evidence: Evidence) -> Finding:
+    """As in the paper, each mean is over the engine's own successes."""
+    *both, limit = _rivals(evidence, "seq2seq")
+    times = [list(_times(record, goals, limit).values()) for record in both]
+    if min(map(len, times)) < 2:
+        return UNDECIDED, "Too few goals were proved"
+    ours, theirs = (mean_with_interval(seconds) for seconds in times)
+    text = f"A mean of {ours.value:.3f} s to {theirs.value:.3f} s, at {limit:g} s"
+    return _above([(theirs, ours)]), text
+
+
+CLAIMS: dict[str, Callable[[Evidence], Finding]] = {
+    "The model picks the right rule 96.79% of the time": _overall,
+    "Var, Abs, Pair, Left and Right are very accurate (over 95%)": partial(
+        _threshold, _OTHERS, "all", 95, True
+    ),
+    "App, CasePair and CaseSum are harder than every other rule": _eliminations_harder,
+    "Accuracy falls with depth": _falls_with_depth,
+    f"Var, Abs, Pair, Left and Right stay accurate at depths {DEEP} (over 85%)": partial(
+        _threshold, _OTHERS, DEEP, 85, True
+    ),
+    f"App, CasePair and CaseSum are poor at depths {DEEP} (under 50%)": partial(
+        _threshold, _ELIMINATIONS, DEEP, 50, False
+    ),
+    "Obligations raise accuracy": partial(_obligations_help, columns=COLUMNS[:1]),
+    "Obligations raise the accuracy of every rule": partial(_obligations_help, columns=COLUMNS[1:]),
+    "Obligations help most at depth": _help_most_when_deep,
+    "Procedure 1 proves every small goal": partial(_proves, "paper", "small"),
+    "Procedure 1 proves 93.2% of the large goals": partial(_proves, "paper", "large"),
+    "The baseline proves every small goal": partial(_proves, "seq2seq", "small"),
+    "Procedure 1 proves more large goals than the baseline": partial(_proves_more, "seq2seq"),
+    **{
+        f"Procedure 1 is faster than the baseline on the {goals} goals that each proves": partial(
+            _is_faster, goals
+        )
+        for goals in SETS
+    },
+    "Our control: Procedure 1 proves more large goals with the network than without": partial(
+        _proves_more, "uniform"
+    ),
+}
+
+
+def verdicts(evidence: Evidence) -> Table:
+    rows = []
+    for claim, test in CLAIMS.items():
+        try:
+            rows.append([claim, *test(evidence)])
+        except _NotRun:
+            rows.append([claim, NOT_RUN, ""])
+    return Table("", ["Claim", "Verdict", "Our figures"], rows, ["", "", ""])

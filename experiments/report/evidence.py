@@ -1,0 +1,68 @@
+"""The records in one folder that belong together: one data set, and one set of weights a model."""
+
+from __future__ import annotations
+
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+from experiments.records import Record, Row, read_json, read_record
+from experiments.synthesis import ENGINES
+from p2p.errors import P2PError
+
+
+def log_name(model: str) -> str:
+    return "training.json" if model == "paper" else f"training-{model}.json"
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What has not been run is None, or absent."""
+
+    data: Record
+    models: dict[str, Row]
+    logs: dict[str, list[Row]]
+    accuracy: dict[str, Record]
+    translation: Record | None
+    synthesis: list[Record]
+    duration: Record | None
+
+    @classmethod
+    def load(cls, folder: Path) -> Evidence:
+        if not (folder / "models.json").exists():
+            raise P2PError(f"{folder} has no models.json, which `make report` writes in a run")
+        data = read_record(folder / "data.json")
+        models = {row["model"]: row for row in read_record(folder / "models.json")["rows"]}
+        digests = {None, *(row["weights"] for row in models.values())}
+
+        def current(pattern: str) -> list[Record]:
+            found = []
+            for path in sorted(folder.glob(pattern)):
+                record = read_record(path)
+                if record["data"] == data["data"] and record.get("weights") in digests:
+                    found.append(record)
+                else:
+                    print(f"leaving out {path}: other data or weights made it", file=sys.stderr)
+            return found
+
+        def order(record: Record) -> tuple[int, bool, float]:
+            rank = (*ENGINES, record["engine"]).index(record["engine"])
+            return rank, record["checker"] != "ghci", record["timeout"]
+
+        logs = {model: folder / log_name(model) for model in models}
+        return cls(
+            data,
+            models,
+            {model: read_json(path) for model, path in logs.items() if path.exists()},
+            {record.get("model", "paper"): record for record in current("accuracy*.json")},
+            next(iter(current("translation.json")), None),
+            sorted(current("synthesis-*.json"), key=order),
+            next(iter(current("reproduce.json")), None),
+        )
+
+    def longest(self, engine: str, checker: str | None = None) -> Record | None:
+        """An engine's run with the longest limit, through GHCi if it has one."""
+        found = [
+            r for r in self.synthesis if r["engine"] == engine and checker in (None, r["checker"])
+        ]
+        return max(found, key=lambda r: (r["checker"] == "ghci", r["timeout"]), default=None)

@@ -1,0 +1,128 @@
+"""The report's figures. A model or engine has one colour in all of them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from experiments import accuracy_tables, published
+from experiments.goals import SETS
+from experiments.records import Record, Row
+from experiments.synthesis_tables import proved, tried
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+_COLOURS = {
+    "paper": "#0072B2",
+    "obligation-free": "#D55E00",
+    "seq2seq": "#E69F00",
+    "adapted": "#009E73",
+    "uniform": "#666666",
+}
+
+
+def _colour(name: str) -> str:
+    return _COLOURS.get(name, "#CC79A7")
+
+
+def _panels(rows: int, columns: int, height: float, **shared: Any) -> tuple[Figure, Any]:
+    figure = Figure(figsize=(10, height), layout="constrained")
+    axes = figure.subplots(rows, columns, squeeze=False, **shared)
+    for panel in axes.flat:
+        panel.grid(alpha=0.25)
+        panel.spines[["top", "right"]].set_visible(False)
+    return figure, axes
+
+
+def _legend(figure: Figure, panel: Any) -> None:
+    figure.legend(*panel.get_legend_handles_labels(), loc="outside lower center", ncols=4)
+
+
+def learning(logs: Mapping[str, list[Row]]) -> Figure:
+    shown = {model: log for model, log in logs.items() if len(log) > 1} or logs
+    figure, axes = _panels(2, len(shown), 5.5, sharex="col")
+    for (above, below), (model, log) in zip(axes.T, shown.items(), strict=True):
+        epochs, style = [e["epoch"] for e in log], {"color": _colour(model), "marker": "."}
+        above.plot(epochs, [e["loss"] for e in log], **style)
+        below.plot(epochs, [100 * e["validation_accuracy"] for e in log], **style)
+        for before, after in zip(log, log[1:], strict=False):
+            for panel in (above, below) if after["rate"] < before["rate"] else ():
+                panel.axvline(before["epoch"] + 0.5, color="grey", linestyle=":")
+        if model in published.ACCURACIES:
+            level = published.ACCURACIES[model]["all"][1]
+            below.axhline(level, color="black", linestyle="--", label=f"published, {level}%")
+            below.legend(loc="lower right")
+        above.set_title(f"{model} (next token)" if model == "seq2seq" else model)
+        below.set_xlabel("Epoch (dotted: the rate drops)")
+        below.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    axes[0, 0].set_ylabel("Training loss")
+    axes[1, 0].set_ylabel("Validation accuracy, %")
+    return figure
+
+
+def by_depth(found: Mapping[str, Record]) -> Figure:
+    figure, axes = _panels(3, 3, 8, sharex=True, sharey=True)
+    depths = range(1, 16)
+    for model in sorted(found, key=lambda model: model != "paper"):
+        cells, colour = accuracy_tables.cells(found[model]), _colour(model)
+        for place, (panel, rule) in enumerate(zip(axes.flat, accuracy_tables.COLUMNS, strict=True)):
+            value, low, high = np.array([cells.get((str(d), rule), [np.nan] * 3) for d in depths]).T
+            panel.plot(depths, value, color=colour, label=f"{model}, ours")
+            panel.fill_between(depths, low, high, color=colour, alpha=0.2, linewidth=0)
+            if table := published.ACCURACIES.get(model):
+                theirs = np.array([table[str(depth)][place + 1] for depth in depths], float)
+                panel.plot(depths, theirs, "--", color=colour, label=f"{model}, published")
+            panel.set(title=rule, xticks=[1, 5, 10, 15], ylim=(-2, 102))
+    axes[2, 1].set_xlabel("Depth of the hole (shaded: our 95% interval)")
+    axes[1, 0].set_ylabel("Validation accuracy, %")
+    _legend(figure, axes[0, 0])
+    return figure
+
+
+def confusion(found: Mapping[str, Record]) -> Figure:
+    figure, axes = _panels(1, len(found), 5)
+    names = accuracy_tables.COLUMNS[1:]
+    for panel, model in zip(axes[0], sorted(found, key=lambda m: m != "paper"), strict=True):
+        counts = np.array([row[1:] for row in accuracy_tables.confusion(found[model]).rows], float)
+        shares = 100 * counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
+        panel.imshow(np.sqrt(shares), cmap="Blues", vmin=0, vmax=10)
+        for (row, column), share in np.ndenumerate(shares):
+            if share >= 0.05:
+                ink = "white" if share > 40 else "black"
+                panel.text(column, row, f"{share:.1f}", color=ink, size=8, ha="center", va="center")
+        panel.set_xticks(range(len(names)), names, rotation=45, ha="right")
+        panel.set_yticks(range(len(names)), names)
+        panel.set(title=f"{model}: percent of each row", xlabel="Answer", ylabel="True rule")
+        panel.grid(False)
+    return figure
+
+
+def solved(found: Sequence[Record], key: str) -> Figure:
+    """Goals proved against `key`, which is "seconds" or "expansions"."""
+    figure, axes = _panels(1, len(SETS), 4.5, sharey=True, sharex=True)
+    timed = key == "seconds"
+    least = 0.005 if timed else 1
+    for panel, goals in zip(axes[0], SETS, strict=True):
+        for record in found:
+            engine, total = record["engine"], len(tried(record, goals))
+            costs = sorted(max(row[key], least) for row in proved(record, goals))
+            end = max([record["timeout"] if timed else least, *costs])
+            shares = 100 * np.array([*range(len(costs) + 1), len(costs)]) / total
+            label = f"{engine}, limit {record['timeout']:g} s"
+            panel.step(
+                [least, *costs, end], shares, where="post", color=_colour(engine), label=label
+            )
+            if timed and engine in published.SYNTHESIS:
+                share = 100 * published.SYNTHESIS[engine][goals][0] / published.SYNTHESIS_GOALS
+                marker = {"marker": "x" if engine == "paper" else "+", "color": _colour(engine)}
+                label = f"{engine}, published"
+                panel.scatter(published.SYNTHESIS_TIMEOUT, share, 70, label=label, **marker)
+        panel.set(title=f"{goals.capitalize()} goals", xscale="log", ylim=(-2, 102))
+        panel.set_xlabel("Seconds a goal" if timed else "Expansions (none is shown as 1)")
+        panel.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:,g}"))
+    axes[0, 0].set_ylabel("Goals proved, %")
+    _legend(figure, axes[0, 0])
+    return figure

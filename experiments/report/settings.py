@@ -1,0 +1,108 @@
+"""The report's tables of what was run: differences from the paper, layers, training and records."""
+
+from __future__ import annotations
+
+import math
+
+from experiments import published
+from experiments.report.evidence import Evidence
+from experiments.tables import Table
+from p2p.models.network import Widths, layer_shapes
+
+_LAYERS = {
+    "AST conv 1": ("conv1",),
+    "AST conv 2": ("conv2",),
+    "AST conv 3": ("conv3",),
+    "Agg 1": ("agg1",),
+    "Extract": ("walk", "extract"),
+    "AST conv 4": ("conv4",),
+    "Agg 2": ("agg2",),
+    "FC 1": ("fc1",),
+    "FC 2": ("fc2",),
+    "FC 3": ("fc3",),
+}
+
+
+def differences(evidence: Evidence) -> Table:
+    def widths(values: dict[str, int]) -> str:
+        return ", ".join(f"{width:,}" for width in values.values())
+
+    main, baseline = (evidence.models.get(model) for model in ("paper", "seq2seq"))
+    proofs = sum(row["proofs"] for row in evidence.data["rows"])
+    limits = ", ".join(
+        f"{engine} {record['timeout']:g} s"
+        for engine in dict.fromkeys(record["engine"] for record in evidence.synthesis)
+        if (record := evidence.longest(engine))
+    )
+    rows = [
+        [
+            "Convolution widths",
+            widths(vars(published.WIDTHS)),
+            widths(main["widths"]) if main else "not run",
+        ],
+        [
+            "Data set",
+            f"{sum(published.SIZES.values()):,} proofs",
+            f"{proofs:,} proofs, from our reading of its generators",
+        ],
+        [
+            "Baseline",
+            f"That of Sekiyama et al. 2017, for {published.EPOCHS['seq2seq']} epochs",
+            f"A reconstruction with {baseline['widths']['hidden']} units, "
+            f"for {baseline['schedule']['epochs']} epochs"
+            if baseline
+            else "not run",
+        ],
+        ["Longest limit a goal", f"{published.SYNTHESIS_TIMEOUT} s", limits or "not run"],
+        ["Machine", "12 cores with GPUs, so times do not compare", evidence.data["hardware"]],
+        ["Other engines", "None", "`uniform` has no network; `adapted` is trained further by us"],
+    ]
+    return Table("", ["", "Paper", "This run"], rows, ["", "", ""])
+
+
+def architecture(ours: Widths) -> Table:
+    def measures(widths: Widths, names: tuple[str, ...]) -> tuple[int, int]:
+        layers = [layer_shapes(widths)[name].arrays for name in names]
+        return layers[-1]["bias"][-1], sum(math.prod(s) for a in layers for s in a.values())
+
+    rows: list[list[str | float | None]] = []
+    for label, names in (_LAYERS | {"all": sum(_LAYERS.values(), ())}).items():
+        (their_width, their_count), (width, count) = (
+            measures(widths, names) for widths in (published.WIDTHS, ours)
+        )
+        outputs = [None] * 3 if label == "all" else [their_width, width, width - their_width]
+        rows.append([label, *outputs, their_count, count, count / their_count - 1])
+    headers = ["Layer", "Paper width", "Our width", "Difference"]
+    headers += ["Paper parameters", "Our parameters", "Relative difference"]
+    return Table("", headers, rows, ["", ",", ",", "+,", ",", ",", "+.1%"])
+
+
+def training(evidence: Evidence) -> Table:
+    rows = []
+    for model, log in evidence.logs.items():
+        last = log[-1]
+        change = last["loss"] / log[-2]["loss"] - 1 if len(log) > 1 else None
+        figures = last["loss"], change, last["validation_accuracy"], last["elapsed_time"] / 60
+        rows.append([model, last["epoch"], *figures])
+    headers = ["Model", "Epochs", "Loss", "Its change in the last epoch", "Validation accuracy"]
+    return Table("", [*headers, "Minutes"], rows, ["", "g", ".4f", "+.2%", ".2%", ".1f"])
+
+
+def curves(evidence: Evidence) -> Table:
+    keys = ["epoch", "rate", "loss", "validation_accuracy", "elapsed_time"]
+    rows = [[m, *(entry[key] for key in keys)] for m, log in evidence.logs.items() for entry in log]
+    return Table("", ["model", *keys], rows)
+
+
+def sources(evidence: Evidence) -> Table:
+    named = {"data": evidence.data, "raw output": evidence.translation}
+    named |= {f"accuracy, {model}": record for model, record in evidence.accuracy.items()}
+    for r in evidence.synthesis:
+        named[f"{r['engine']}, {r['checker']}, {r['timeout']:g} s, {r['jobs']} at a time"] = r
+    rows = [
+        [name, r["date"], r["commit"], r["hardware"]]
+        + [", ".join(f"{tool} {version}" for tool, version in r["versions"].items() if version)]
+        for name, r in named.items()
+        if r
+    ]
+    return Table("", ["Record", "Date", "Commit", "Machine", "Versions"], rows, [""] * 5)

@@ -16,7 +16,7 @@ setup(
     packages=[*find_packages(include=["p2p", "p2p.*"]), "p2p.models.weights", "p2p.haskell"],
     package_dir={"p2p.haskell": "haskell"},
     package_data={"p2p": ["py.typed"], "p2p.models.weights": ["*.npz"], "p2p.haskell": ["*.hs"]},
-    install_requires=["numpy>=1.26", "pexpect>=4.9", "threadpoolctl>=3"],
+    install_requires=["numpy>=1.26", "pexpect>=4.9", "python-sat>=1.8.dev17", "threadpoolctl>=3"],
     # Chainer builds only under build-constraints.txt, so a plain install must not depend on it.
     extras_require={
         "train": ["chainer==7.8.1", "matplotlib>=3.7", "tabulate>=0.9", "tqdm>=4.60"],

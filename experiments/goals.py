@@ -6,7 +6,8 @@ import numpy as np
 
 from experiments.run import Run
 from p2p.files import write_text
-from p2p.syntax.show import show_prop, show_term
+from p2p.syntax.show import show_prop
+from p2p.syntax.show_term import show_term
 
 SETS = ("small", "large")
 
@@ -21,12 +22,16 @@ def choose_goals(run: Run) -> list[tuple[str, int]]:
     ]
 
 
-def export(run: Run) -> None:
-    training, chosen = run.data.training, choose_goals(run)
-    files = {
+def goal_texts(run: Run) -> dict[str, list[str]]:
+    chosen = choose_goals(run)
+    return {
         name: [show_prop(run.data.validation.goal(i)) for among, i in chosen if among == name]
         for name in SETS
     }
+
+
+def export(run: Run) -> None:
+    training, files = run.data.training, goal_texts(run)
     files["training"] = [
         f"{show_term(training.proof(i))} :: {show_prop(training.goal(i))}"
         for i in range(len(training))

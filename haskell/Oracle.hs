@@ -8,8 +8,9 @@
 --
 -- >>> :type \h0 -> fits ((\x -> (h0, x)) :: A 0 -> (A 0, A 0))
 -- A 0 -> Fits
-module Oracle (A, Either (..), Fits, fits) where
+module Oracle (A, Either (..), Fits, Void, absurd, fits) where
 
+import Data.Void (Void, absurd)
 import GHC.TypeLits (Nat)
 
 -- | The atom with this number.

@@ -14,10 +14,10 @@ class ParseError(P2PError):
         start = text.rfind("\n", 0, offset) + 1
         self.line = text.count("\n", 0, offset) + 1
         self.column = offset - start + 1
-        self._source = text[start:].split("\n", 1)[0]
+        self._source, self._lines = text[start:].split("\n", 1)[0], "\n" in text
 
     def __str__(self) -> str:
-        place = f"line {self.line}, " if self.line > 1 else ""
+        place = f"line {self.line}, " if self._lines else ""
         skipped = max(0, self.column - 60)
         shown = "".join(c if c.isprintable() else " " for c in self._source[skipped : skipped + 90])
         caret = " " * (self.column - 1 - skipped) + "^"

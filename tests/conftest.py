@@ -1,8 +1,6 @@
-import os
-import shutil
-
 import pytest
 from hypothesis import HealthCheck, settings
+from support import tool
 
 from experiments.profiles import FULL
 from p2p.data.build import Recipe, build
@@ -21,11 +19,7 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def ghc():
-    """The path of GHC. Without it the test is skipped, or fails under CI."""
-    path = shutil.which("ghc")
-    if path is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("GHC is not installed")
-    return path
+    return tool("ghc")
 
 
 @pytest.fixture(scope="session")

@@ -1,14 +1,18 @@
 """Generators and small judges that several test files use."""
 
 import os
+import shutil
 import subprocess
 import sys
 import time
 from pathlib import Path
+from random import Random
 
+import pytest
 from hypothesis import strategies as st
 
-from p2p.logic.props import And, Atom, Implies, Or
+from experiments.families import random_formula
+from p2p.logic.props import FALSE, TRUE, And, Atom, Implies, Or, equivalence, negation
 from p2p.logic.terms import BINDS, HOLE, SHAPES, STEPS, Var, fill, positions, scope, with_children
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -23,6 +27,37 @@ props = st.recursive(
     lambda sub: st.one_of(*(st.builds(connective, sub, sub) for connective in (Implies, And, Or))),
     max_leaves=12,
 )
+
+#: The whole logic, where `props` is the paper's part of it.
+formulas = st.recursive(
+    st.sampled_from([*map(Atom, "aabbc"), FALSE, TRUE]),
+    lambda sub: (
+        st.builds(negation, sub)
+        | st.one_of(*(st.builds(c, sub, sub) for c in (Implies, Implies, And, Or, equivalence)))
+    ),
+    max_leaves=12,
+)
+
+
+def sample_goals(seed, count, most_leaves=14, constants=True):
+    """Random goals. Half are doubly negated or given a hypothesis, so that many are theorems."""
+    rng, goals = Random(seed), []
+    for _ in range(count):
+        goal = random_formula(rng, rng.randint(2, most_leaves), rng.randint(2, 4), constants)
+        if constants and rng.random() < 0.35:
+            goal = negation(negation(goal))
+        elif rng.random() < 0.5:
+            goal = Implies(random_formula(rng, 4, 3, constants), goal)
+        goals.append(goal)
+    return goals
+
+
+def tool(name):
+    """The path of a program. Without it the test is skipped, or fails under CI."""
+    path = shutil.which(name)
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+    return path
 
 
 def random_term(rng, depth, bound=0, holes=True):

@@ -21,7 +21,7 @@ THEOREMS = [
 
 
 @pytest.mark.parametrize("goal", THEOREMS)
-@pytest.mark.parametrize("engine", ["paper", "adapted"])
+@pytest.mark.parametrize("engine", ["paper", "adapted", "seq2seq"])
 def test_the_shipped_networks_prove(goal, engine):
     result = p2p.prove(goal, engine=engine, timeout=60)
     assert (result.status, result.engine, result.goal) == ("proved", engine, goal)
@@ -37,13 +37,14 @@ def test_the_network_needs_far_fewer_expansions_than_no_guide():
     assert 5 * guided.expansions < blind.expansions
 
 
-def test_names_and_notation_do_not_matter():
-    one, other = p2p.prove("(a, b) -> (b, a)"), p2p.prove("where ∧ Z → Z ∧ where")
+@pytest.mark.parametrize("engine", ["auto", "decide", "paper", "seq2seq"])
+def test_names_and_notation_do_not_matter(engine):
+    one, other = p2p.prove_all(["(a, b) -> (b, a)", "where ∧ Z → Z ∧ where"], engine=engine)
     assert (one.proof, one.expansions) == (other.proof, other.expansions)
 
 
 def test_a_goal_with_no_proof_is_unknown():
-    result = p2p.prove(PEIRCE, timeout=0.3)
+    result = p2p.prove(PEIRCE, engine="paper", timeout=0.3)
     assert (result.status, result.proof, result.size) == ("unknown", None, None)
 
 
@@ -102,9 +103,43 @@ def test_likelihood_is_the_product_over_the_proof():
 def test_heavy_libraries_load_only_when_needed():
     script = """
 import sys, p2p.cli.main
-heavy = lambda: sorted({"numpy", "chainer", "pexpect", "tqdm", "experiments"} & set(sys.modules))
-p2p.prove("a -> a", engine="uniform"); print(heavy())
-p2p.prove("a -> a"); print(heavy())
+names = {"numpy", "chainer", "pexpect", "pysat", "tqdm", "experiments"}
+heavy = lambda: sorted(names & set(sys.modules))
+p2p.prove("a -> a", engine="uniform"); p2p.prove("a -> a"); print(heavy())
+p2p.prove("a -> b"); print(heavy())
+p2p.prove("a -> a", engine="paper"); print(heavy())
 """
     output = subprocess.check_output([sys.executable, "-c", script], env=ENV, text=True)
-    assert output.splitlines() == ["[]", "['numpy']"]
+    assert output.splitlines() == ["[]", "['pysat']", "['numpy', 'pysat']"]
+
+
+def test_the_explanation_multiplies_out_to_the_likelihood():
+    result = p2p.prove("a -> b -> a", model=Fixed(), explain=True)
+    assert [(s["depth"], s["rule"], s["obligation"]) for s in result.steps] == [
+        (0, "Abs", "a -> b -> a"),
+        (1, "Abs", "b -> a"),
+        (2, "Var", "a"),
+    ]
+    assert result.likelihood == pytest.approx(0.2 * 0.2 * 0.5 / 2)
+    result = p2p.prove("~a -> ~a", explain=True)
+    assert (result.status, result.steps) == ("proved", None)
+    assert "no negation" in result.message
+
+
+def test_a_chosen_checker_is_asked_about_the_proofs_of_auto(ghci):
+    class Contrary:
+        def obligations(self, goal, term, deadline):
+            return None
+
+    assert p2p.prove("~~(p | ~p) & ()", checker=ghci).checker_seconds > 0
+    assert p2p.prove("a -> a", checker=Contrary()).status == "error"
+
+
+def test_the_obligation_free_model_ignores_the_obligation():
+    from p2p.engines import load_guide
+    from p2p.models.store import SHIPPED
+
+    holes = [((p2p.Step.AbsBody,), parse_prop(text)) for text in ("a", "a & a")]
+    for model, same in (("obligation-free", True), ("paper", False)):
+        first, second = load_guide("paper", SHIPPED[model]).for_goal(parse_prop("a -> a"))(holes)
+        assert (first == pytest.approx(second)) == same

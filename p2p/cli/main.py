@@ -10,7 +10,7 @@ import sys
 from collections.abc import Callable, Sequence
 
 import p2p
-from p2p.cli import enumerate_command, prove_command
+from p2p.cli import check_command, enumerate_command, prove_command
 from p2p.errors import P2PError
 
 
@@ -46,7 +46,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"p2p {p2p.__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    prove_command.configure(commands.add_parser("prove", help="look for proofs of goals"))
+    prove_command.configure(commands.add_parser("prove", help="prove or refute goals"))
+    check_command.configure(commands.add_parser("check", help="check your own proof"))
     enumerate_command.configure(commands.add_parser("enumerate", help="list all small proofs"))
 
     arguments, rest = parser.parse_known_args(argv)

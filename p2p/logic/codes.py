@@ -13,10 +13,25 @@ from collections.abc import Sequence
 from string import ascii_lowercase
 
 from p2p.logic.props import And, Atom, Binary, Implies, Or, Prop
-from p2p.logic.terms import SHAPES, STEPS, Hole, Term, Var, subterms, with_children
+from p2p.logic.terms import (
+    HOLE,
+    SHAPES,
+    STEPS,
+    Absurd,
+    Hole,
+    Let,
+    Term,
+    Unit,
+    Var,
+    subterms,
+    with_children,
+)
 
 _CONNECTIVES: dict[int, type[Binary]] = {-1: Implies, -2: And, -3: Or}
 _CODES: dict[type, int] = {connective: code for code, connective in _CONNECTIVES.items()}
+#: The paper's constructors have their `Rule` as their code. Ours follow, and are in no data set.
+_NODES: tuple[Term, ...] = (*SHAPES, Unit(), Absurd(HOLE), Let(HOLE, HOLE))
+_NODE_CODES = {type(node): code for code, node in enumerate(_NODES, 1)}
 
 
 def encode_prop(prop: Prop, numbers: dict[Prop, int] | None = None) -> list[int]:
@@ -51,7 +66,7 @@ def encode_term(term: Term) -> list[int]:
     for node in subterms(term):
         if isinstance(node, Hole):
             raise ValueError("a term with a hole has no code")
-        code.append(-node.index if isinstance(node, Var) else node.rule.value)
+        code.append(-node.index if isinstance(node, Var) else _NODE_CODES[type(node)])
     return code
 
 
@@ -59,6 +74,6 @@ def decode_term(code: Sequence[int]) -> Term:
     """The term with this code."""
     stack: list[Term] = []
     for item in reversed(code):
-        node = SHAPES[item - 1] if item > 0 else Var(-item)
+        node = _NODES[item - 1] if item > 0 else Var(-item)
         stack.append(with_children(node, [stack.pop() for _ in STEPS[type(node)]]))
     return stack.pop()

@@ -1,4 +1,4 @@
-"""The eight typing rules, and principal types of partial terms (sections 2 and 6.2).
+"""The typing rules, and principal types of partial terms (sections 2 and 6.2).
 
 Invariant: every result is most general. Types left open become `?1`, `?2`, … from left to right.
 
@@ -8,17 +8,22 @@ Implies(Atom('?1'), Atom('?1'))
 
 from __future__ import annotations
 
-from p2p.logic.props import And, Implies, Or, Prop, unknowns
+from collections.abc import Iterator
+
+from p2p.logic.props import FALSE, TRUE, And, Implies, Or, Prop, unknowns
 from p2p.logic.terms import (
     Abs,
+    Absurd,
     App,
     CasePair,
     CaseSum,
     Hole,
     Left,
+    Let,
     Pair,
     Right,
     Term,
+    Unit,
     Var,
     children,
 )
@@ -58,22 +63,39 @@ def premises(
         case CaseSum():
             a, b = Meta(), Meta()
             return (context, Open(Or, a, b)), ((a, *context), wanted), ((b, *context), wanted)
+        case Unit():
+            return () if unifier.unify(TRUE, wanted) else None
+        case Absurd():
+            return ((context, FALSE),)
+        case Let():
+            a = Meta()
+            return (context, a), ((a, *context), wanted)
         case Hole():
             return ()
 
 
-def _annotate(term: Term, goal: Type) -> list[tuple[Term, Type]] | None:
+def sequents(term: Term, goal: Type) -> Iterator[tuple[Term, Sequent, bool]]:
+    """Each of `subterms(term)` with what it must prove, up to the first whose rule does not fit."""
     unifier = Unifier()
-    typed = []
     todo: list[tuple[Term, Sequent]] = [(term, ((), goal))]
     while todo:
-        node, (context, wanted) = todo.pop()
-        typed.append((node, wanted))
-        below = premises(unifier, node, context, wanted)
+        (node, sequent), mark = todo.pop(), unifier.mark()
+        below = premises(unifier, node, *sequent)
         if below is None:
-            return None
+            unifier.undo(mark)
+            yield node, sequent, False
+            return
+        yield node, sequent, True
         if below:
             todo += zip(reversed(children(node)), reversed(below), strict=True)
+
+
+def _annotate(term: Term, goal: Type) -> list[tuple[Term, Type]] | None:
+    typed = []
+    for node, (_, wanted), fits in sequents(term, goal):
+        if not fits:
+            return None
+        typed.append((node, wanted))
     return typed
 
 

@@ -49,6 +49,24 @@ class Atom(Prop):
         return self
 
 
+class Constant(Prop):
+    """Falsity and truth: Haskell's `Void` and `()`. There are just the two below."""
+
+    __slots__ = ()
+
+    def __reduce__(self) -> Any:
+        return repr(self)
+
+    def __repr__(self) -> str:
+        return "TRUE" if self is TRUE else "FALSE"
+
+
+FALSE: Prop = Constant()
+TRUE: Prop = Constant()
+object.__setattr__(FALSE, "size", 1)
+object.__setattr__(TRUE, "size", 1)
+
+
 class Binary(Prop):
     """What the three connectives have in common."""
 
@@ -87,18 +105,32 @@ class Or(Binary):
     __slots__ = ()
 
 
+def negation(prop: Prop) -> Prop:
+    return Implies(prop, FALSE)
+
+
+def equivalence(left: Prop, right: Prop) -> Prop:
+    return And(Implies(left, right), Implies(right, left))
+
+
+def subformulas(prop: Prop) -> list[Prop]:
+    """Each distinct one, with operands before the connective over them."""
+    found: dict[Prop, None] = {}
+    todo = [prop]
+    while todo:
+        node = todo[-1]
+        if isinstance(node, Binary) and node.left not in found:
+            todo.append(node.left)
+        elif isinstance(node, Binary) and node.right not in found:
+            todo.append(node.right)
+        else:
+            found[todo.pop()] = None
+    return list(found)
+
+
 def atoms(prop: Prop) -> list[Atom]:
     """The atoms of `prop`, in order of first occurrence."""
-    found, seen, todo = [], set(), [prop]
-    while todo:
-        node = todo.pop()
-        if node not in seen:
-            seen.add(node)
-            if isinstance(node, Binary):
-                todo += node.right, node.left
-            elif isinstance(node, Atom):
-                found.append(node)
-    return found
+    return [node for node in subformulas(prop) if isinstance(node, Atom)]
 
 
 def unknowns(goal: Prop | None = None) -> Iterator[Atom]:
@@ -114,13 +146,9 @@ def unknowns(goal: Prop | None = None) -> Iterator[Atom]:
 def substitute(prop: Prop, values: Mapping[Atom, Prop]) -> Prop:
     """`prop` with each atom in `values` replaced."""
     done: dict[Prop, Prop] = dict(values.items())
-    todo = [prop]
-    while todo:
-        node = todo.pop()
-        if not isinstance(node, Binary):
-            done.setdefault(node, node)
-        elif node.left in done and node.right in done:
+    for node in subformulas(prop):
+        if isinstance(node, Binary):
             done[node] = type(node)(done[node.left], done[node.right])
         else:
-            todo += node, node.right, node.left
+            done.setdefault(node, node)
     return done[prop]

@@ -24,6 +24,7 @@ from p2p.logic.terms import (
     CaseSum,
     Hole,
     Left,
+    Let,
     Pair,
     Right,
     Step,
@@ -37,7 +38,7 @@ from p2p.logic.terms import (
 Eta = Literal["figure", "extensional"]
 
 #: The constructors that make a β redex when they stand at the end of a step.
-BETA_REDEXES: dict[Step, tuple[type, ...]] = {
+BETA_REDEXES: dict[int, tuple[type, ...]] = {
     Step.AppFunction: (Abs,),
     Step.CasePairSubject: (Pair,),
     Step.CaseSumSubject: (Left, Right),
@@ -57,7 +58,9 @@ def _rewrite(term: Term, visit: Callable[[Term, int], Term | None], depth: int =
     return with_children(term, [_rewrite(sub, visit, depth + BINDS[step]) for step, sub in below])
 
 
-def _shift(term: Term, by: int) -> Term:
+def shift(term: Term, by: int) -> Term:
+    """`term` as it must be written under `by` more binders."""
+
     def visit(node: Term, depth: int) -> Term | None:
         return Var(node.index + by) if isinstance(node, Var) and node.index >= depth else None
 
@@ -71,7 +74,7 @@ def _instantiate(body: Term, *values: Term) -> Term:
         if not isinstance(node, Var) or node.index < depth:
             return None
         if node.index - depth < len(values):
-            return _shift(values[node.index - depth], depth)
+            return shift(values[node.index - depth], depth)
         return Var(node.index - len(values))
 
     return _rewrite(body, visit)
@@ -81,8 +84,8 @@ def _fold_back(body: Term, binders: int, rebuilt: Term | None, subject: Term) ->
     """Remove `binders` binders whose variables occur only inside `rebuilt`; put `subject` there."""
 
     def visit(node: Term, depth: int) -> Term | None:
-        if rebuilt and type(node) is type(rebuilt) and node == _shift(rebuilt, depth):
-            return _shift(subject, depth)
+        if rebuilt and type(node) is type(rebuilt) and node == shift(rebuilt, depth):
+            return shift(subject, depth)
         if isinstance(node, Var) and node.index >= depth:
             if node.index < depth + binders:
                 raise _NoMatch
@@ -95,7 +98,7 @@ def _fold_back(body: Term, binders: int, rebuilt: Term | None, subject: Term) ->
 def _merge(left: Term, right: Term, subject: Term, depth: int = 0) -> Term:
     """The N with left = N[Left x/z] and right = N[Right y/z], with `subject` put for z."""
     if left == Left(Var(depth)) and right == Right(Var(depth)):
-        return _shift(subject, depth)
+        return shift(subject, depth)
     if type(left) is not type(right):
         raise _NoMatch
     if isinstance(left, Var):
@@ -114,6 +117,8 @@ def beta_step(term: Term) -> Term | None:
     """Contract a β redex at the root, if there is one."""
     match term:
         case App(Abs(body), value) | CaseSum(Left(value), body, _) | CaseSum(Right(value), _, body):
+            return _unless_partial(term, _instantiate(body, value))
+        case Let(value, body):
             return _unless_partial(term, _instantiate(body, value))
         case CasePair(Pair(first, second), body):
             return _unless_partial(term, _instantiate(body, second, first))

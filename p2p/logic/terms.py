@@ -17,7 +17,7 @@ from typing import ClassVar
 
 
 class Rule(IntEnum):
-    """The eight inference rules. The value is the rule's place in a guide's output."""
+    """The paper's eight inference rules. The value is the rule's place in a guide's output."""
 
     Var = 0
     Abs = 1
@@ -106,8 +106,29 @@ class CaseSum:
     right: Term
 
 
+@dataclass(frozen=True, slots=True)
+class Unit:
+    """Γ ⊢ () : ⊤"""
+
+
+@dataclass(frozen=True, slots=True)
+class Absurd:
+    """Γ ⊢ absurd value : C, if Γ ⊢ value : ⊥"""
+
+    value: Term
+
+
+@dataclass(frozen=True, slots=True)
+class Let:
+    """Γ ⊢ let x = value in body : C, if Γ ⊢ value : A and Γ, x: A ⊢ body : C"""
+
+    value: Term
+    body: Term
+
+
+#: The paper's constructors. `Unit`, `Absurd` and `Let` are ours, and have no `Rule` or `Step`.
 Compound = Abs | App | Pair | CasePair | Left | Right | CaseSum
-Term = Hole | Var | Compound
+Term = Hole | Var | Compound | Unit | Absurd | Let
 
 
 class Step(IntEnum):
@@ -127,10 +148,18 @@ class Step(IntEnum):
     CaseSumRight = 11
 
 
-Path = tuple[Step, ...]
+class ExtraStep(IntEnum):
+    """The moves into our own constructors, which no guide ever sees."""
+
+    AbsurdValue = 12
+    LetValue = 13
+    LetBody = 14
+
+
+Path = tuple[Step | ExtraStep, ...]
 
 #: The steps to a term's children, left to right.
-STEPS: dict[type, tuple[Step, ...]] = {
+STEPS: dict[type, Path] = {
     Hole: (),
     Var: (),
     Abs: (Step.AbsBody,),
@@ -140,10 +169,15 @@ STEPS: dict[type, tuple[Step, ...]] = {
     Left: (Step.LeftValue,),
     Right: (Step.RightValue,),
     CaseSum: (Step.CaseSumSubject, Step.CaseSumLeft, Step.CaseSumRight),
+    Unit: (),
+    Absurd: (ExtraStep.AbsurdValue,),
+    Let: (ExtraStep.LetValue, ExtraStep.LetBody),
 }
 
 #: How many variables come into scope on each step.
-BINDS: dict[Step, int] = dict.fromkeys(Step, 0) | {
+BINDS: dict[int, int] = {
+    **dict.fromkeys([*Step, *ExtraStep], 0),
+    ExtraStep.LetBody: 1,
     Step.AbsBody: 1,
     Step.CasePairBody: 2,
     Step.CaseSumLeft: 1,

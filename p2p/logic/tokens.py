@@ -29,13 +29,14 @@ HOLE_TOKEN = 0
 FIRST_VARIABLE = len(Rule)
 #: How many operands follow each token.
 ARITY = bytes([0, *(len(STEPS[type(shape)]) for shape in SHAPES)]).ljust(256, b"\0")
+_CONSTRUCTORS: dict[type, int] = {type(shape): shape.rule for shape in SHAPES}
 
 
 def token(node: Term, variables: int) -> int:
     """The token of a node that has `variables` in scope."""
     if isinstance(node, Var):
         return min(FIRST_VARIABLE + variables - 1 - node.index, 255)
-    return HOLE_TOKEN if isinstance(node, Hole) else node.rule
+    return HOLE_TOKEN if isinstance(node, Hole) else _CONSTRUCTORS[type(node)]
 
 
 def to_tokens(term: Term) -> bytes:

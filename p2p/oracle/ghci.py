@@ -17,7 +17,8 @@ from p2p.logic.props import Atom, Implies, Prop, atoms, substitute, unknowns
 from p2p.logic.terms import Hole, Term, subterms
 from p2p.oracle.process import GhciLost, GhciProcess
 from p2p.syntax.read_prop import parse_prop
-from p2p.syntax.show import show_prop, show_term
+from p2p.syntax.show import show_prop
+from p2p.syntax.show_term import show_term
 
 _TYPE_ERROR = re.compile(r"Couldn't match|Occurs check")
 _ATTEMPTS = 4
@@ -98,7 +99,7 @@ class GhciChecker:
             self._declaration, self._type = f"type Goal = {self._type}", "Goal"
         holes = sum(isinstance(node, Hole) for node in subterms(term))
         try:
-            body = show_term(term, hole=lambda number: f"h{number}")
+            body = show_term(term, hole=lambda number: f"h{number}", monomorphic=True)
         except ValueError:
             return None  # an unbound variable has no name to send
         binders = "".join(f"\\h{number} -> " for number in range(holes))

@@ -19,7 +19,8 @@ from p2p.logic.tokens import HOLE_TOKEN, from_tokens, token
 from p2p.models.seq2seq import Seq2Seq
 from p2p.oracle.checker import Checker
 from p2p.search.distance import DistanceTo
-from p2p.search.procedure import QUEUE_LIMIT, Search, choices
+from p2p.search.outcome import Search
+from p2p.search.procedure import QUEUE_LIMIT, choices
 from p2p.search.repair import repair
 
 #: (cost, distance, serial number, parent term, its holes, its tokens before them, the filling)

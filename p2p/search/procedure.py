@@ -16,7 +16,6 @@ import math
 import sys
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import partial
 from itertools import count
 
@@ -24,6 +23,7 @@ from p2p.logic.props import Prop
 from p2p.logic.terms import HOLE, SHAPES, STEPS, Compound, Path, Term, Var, fill, scope
 from p2p.oracle.checker import Checker
 from p2p.search.guide import Guide, choice_probability
+from p2p.search.outcome import Search
 
 #: A fuller queue loses its less likely half. This bounds memory, whatever the time limit.
 QUEUE_LIMIT = 300_000
@@ -33,28 +33,6 @@ OBLIGATION_LIMIT = 100_000
 
 #: (-log likelihood, serial number, parent term, its holes, the hole to fill, the filling)
 _Candidate = tuple[float, int, Term, tuple[Path, ...], int, Term]
-
-
-@dataclass
-class Search:
-    """How a search ended. `proof` has passed the checker, but not yet the kernel."""
-
-    proof: Term | None = None
-    expansions: int = 0
-    guide_seconds: float = 0.0
-    checker_seconds: float = 0.0
-
-    def check(
-        self, checker: Checker, goal: Prop, term: Term, deadline: float
-    ) -> tuple[Prop, ...] | None:
-        """Ask the checker, and count its time. Raises `TimeoutError` at the deadline."""
-        began = time.monotonic()
-        if began >= deadline:
-            raise TimeoutError
-        try:
-            return checker.obligations(goal, term, deadline)
-        finally:
-            self.checker_seconds += time.monotonic() - began
 
 
 def choices(variables: int) -> Iterator[Var | Compound]:

@@ -1,4 +1,4 @@
-"""Reading goal files: one goal a line, with `#` and `--` comments."""
+"""Reading goal files: one goal a line, with `#` and `--` comments, or a TPTP problem."""
 
 from __future__ import annotations
 
@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from p2p.errors import P2PError
-from p2p.syntax.tokens import Tokens
+from p2p.syntax.goal import Problem
+from p2p.syntax.read_tptp import looks_like_tptp
+from p2p.syntax.tokens import is_blank
 
 _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,7 +24,7 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
 class GoalLine(NamedTuple):
     """A goal's text without its comment, and where it stands, as `file:line`."""
 
-    text: str
+    text: str | Problem
     place: str = ""
 
 
@@ -34,18 +36,22 @@ def _decode(data: bytes) -> str:
     return data.decode(encoding, errors="replace")
 
 
-def read_goals(path: str) -> list[GoalLine]:
-    """The goals of a file, or of standard input if `path` is "-"."""
-    if path.endswith(".p"):
-        raise P2PError(f"{path}: TPTP files are not supported")
+def read_text(path: str) -> str:
+    """A file, or standard input if `path` is "-", with plain line ends."""
     try:
         data = sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
     except OSError as error:
         raise P2PError(f"cannot read {path}: {error.strerror}") from error
-    name = "<stdin>" if path == "-" else path
-    lines = re.split(r"\r\n|\r|\n", _decode(data).rstrip("\x1a"))
+    return re.sub(r"\r\n?", "\n", _decode(data).rstrip("\x1a"))
+
+
+def read_goals(path: str) -> list[GoalLine]:
+    """A TPTP file is one goal."""
+    text, name = read_text(path), "<stdin>" if path == "-" else path
+    if path.endswith(".p") or looks_like_tptp(text):
+        return [GoalLine(Problem(text, Path(name).name.removesuffix(".p")), name)]
     return [
         GoalLine(re.split("#|--", line, maxsplit=1)[0].rstrip(), f"{name}:{number}")
-        for number, line in enumerate(lines, 1)
-        if Tokens(line).peek().kind != "end"
+        for number, line in enumerate(text.split("\n"), 1)
+        if not is_blank(line)
     ]

@@ -1,140 +1,103 @@
-"""Printing propositions and terms on one line, with only the parentheses that they need.
+"""Printing propositions on one line, with only the parentheses that they need.
 
->>> show_prop(Implies(And(Atom("a"), Atom("b")), Atom("a")), "unicode")
-'a ∧ b → a'
->>> show_term(Abs(CasePair(Var(0), Var(1))))
-'\\\\x -> case x of (y, z) -> y'
+>>> show_prop(Implies(And(Atom("a"), Atom("b")), Implies(Atom("a"), FALSE)), "unicode")
+'a ∧ b → ¬a'
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Literal
+from typing import Literal, NamedTuple
 
-from p2p.logic.props import And, Atom, Binary, Implies, Or, Prop, atoms
-from p2p.logic.terms import Abs, App, CasePair, CaseSum, Left, Pair, Right, Term, Var
+from p2p.logic.props import FALSE, And, Atom, Binary, Implies, Or, Prop, atoms
+from p2p.syntax import sugar
+from p2p.syntax.names import HASKELL_KEYWORDS, atom_names
 
-Notation = Literal["haskell", "ascii", "unicode"]
+Notation = Literal["haskell", "ascii", "unicode", "coq", "latex"]
 
-_INFIX: dict[type, tuple[int, str, str]] = {
-    Implies: (1, " -> ", " → "),
-    Or: (2, " | ", " ∨ "),
-    And: (3, " & ", " ∧ "),
+
+class _Symbols(NamedTuple):
+    equivalence: str
+    implication: str
+    disjunction: str
+    conjunction: str
+    negation: str
+    falsity: str
+    truth: str
+
+
+_SYMBOLS = {
+    "ascii": _Symbols("<->", "->", "|", "&", "~", "false", "true"),
+    "unicode": _Symbols("↔", "→", "∨", "∧", "¬", "⊥", "⊤"),
+    "coq": _Symbols("<->", "->", "\\/", "/\\", "~ ", "False", "True"),
+    "latex": _Symbols(r"\leftrightarrow", r"\to", r"\lor", r"\land", r"\lnot ", r"\bot", r"\top"),
 }
-_HASKELL_KEYWORDS = frozenset(
-    "_ case class data default deriving do else forall foreign if import in infix infixl infixr "
-    "instance let module newtype of then type where".split()
-)
+
+#: How tightly it binds, and its text and operands, each with the loosest level allowed there.
+_Layout = tuple[int, list[str | tuple[Prop, int]]]
 
 
-def _haskell_names(prop: Prop) -> dict[Atom, str]:
-    """Each atom's own name, changed only as far as Haskell needs."""
-    names = {atom: atom.name for atom in atoms(prop)}
-    taken = set(names.values())
-    for atom, name in names.items():
-        if name in _HASKELL_KEYWORDS or name.startswith("?"):
-            name = name.replace("?", "t")
-            while name in taken or name in _HASKELL_KEYWORDS:
-                name += "'"
-            names[atom] = name
-            taken.add(name)
-    return names
+def equivalent_pair(prop: Prop) -> tuple[Prop, Prop] | None:
+    """A and B, if `prop` is A ↔ B."""
+    if type(prop) is And and isinstance(there := prop.left, Implies):
+        back = prop.right
+        if isinstance(back, Implies) and (there.left, there.right) == (back.right, back.left):
+            return there.left, there.right
+    return None
+
+
+def _logical(node: Prop, notation: Notation) -> _Layout:
+    symbols = _SYMBOLS[notation]
+    if pair := equivalent_pair(node):
+        # Readers, and Coq, differ on whether ↔ is looser than →. Parentheses settle it.
+        return 0, [(pair[0], 2), f" {symbols.equivalence} ", (pair[1], 2)]
+    if not isinstance(node, Binary):
+        return 5, [symbols.falsity if node is FALSE else symbols.truth]
+    if isinstance(node, Implies) and node.right is FALSE:
+        return 4, [symbols.negation, (node.left, 4)]
+    level = 1 if isinstance(node, Implies) else 2 if isinstance(node, Or) else 3
+    return level, [(node.left, level + 1), f" {symbols[level]} ", (node.right, level)]
+
+
+def _haskell(node: Prop, synonym: str | None) -> _Layout:
+    if synonym and (pair := equivalent_pair(node)):
+        return 2, [f"{synonym} ", (pair[0], 5), " ", (pair[1], 5)]
+    match node:
+        case Implies(left, right):
+            return 1, [(left, 2), " -> ", (right, 1)]
+        case sugar.Boolean():
+            return 5, ["Bool"]
+        case sugar.Maybe(_, right):
+            return 2, ["Maybe ", (right, 5)]
+        case Or(left, right):
+            return 2, ["Either ", (left, 5), " ", (right, 5)]
+        case And():
+            parts: list[str | tuple[Prop, int]] = []
+            for part in sugar.components(node):
+                parts += ", " if parts else "(", (part, 0)
+            return 5, [*parts, ")"]
+    return 5, ["Void" if node is FALSE else "()"]
 
 
 def show_prop(
-    prop: Prop, notation: Notation = "haskell", name: Callable[[Atom], str] | None = None
+    prop: Prop,
+    notation: Notation = "haskell",
+    name: Callable[[Atom], str] | None = None,
+    synonym: str | None = None,
 ) -> str:
-    """`prop` as text. `name` overrides how atoms are written."""
-    if name is None:
-        name = _haskell_names(prop).__getitem__ if notation == "haskell" else lambda a: a.name
+    """`name` overrides how atoms are written. `synonym` is a Haskell type for equivalences."""
+    if name is None and notation == "haskell":
+        name = atom_names(atoms(prop), lambda text: text.replace("?", "t"), HASKELL_KEYWORDS)
     out: list[str] = []
-    todo: list[str | tuple[Prop, int]] = [(prop, 0)]  # with the loosest level allowed there
+    todo: list[str | tuple[Prop, int]] = [(prop, 0)]
     while todo:
         item = todo.pop()
         if isinstance(item, str):
             out.append(item)
-            continue
-        node, loosest = item
-        parts: list[str | tuple[Prop, int]]
-        match node:
-            case Atom():
-                level, parts = 4, [name(node)]
-            case And(left, right) if notation == "haskell":
-                level, parts = 4, ["(", (left, 0), ", ", (right, 0), ")"]
-            case Or(left, right) if notation == "haskell":
-                level, parts = 2, ["Either ", (left, 4), " ", (right, 4)]
-            case Binary(left, right):
-                level, plain, fancy = _INFIX[type(node)]
-                parts = [
-                    (left, level + 1),
-                    fancy if notation == "unicode" else plain,
-                    (right, level),
-                ]
-        todo += reversed(["(", *parts, ")"] if level < loosest else parts)
-    return "".join(out)
-
-
-def _variable(level: int) -> str:
-    lap, letter = divmod(level, 6)
-    return f"{'xyzuvw'[letter]}{lap or ''}"
-
-
-def show_term(
-    term: Term, notation: Notation = "haskell", hole: Callable[[int], str] | None = None
-) -> str:
-    """A closed term as text. `hole` overrides how the hole with each number is written."""
-    lam, dot, arrow, blank = {
-        "haskell": ("\\", " -> ", " -> ", "_"),
-        "ascii": ("\\", ". ", " -> ", "[]"),
-        "unicode": ("λ", ". ", " → ", "[]"),
-    }[notation]
-    out: list[str] = []
-    holes = 0
-    # Levels: 0 extends as far right as it can, 1 is an application, 2 needs no parentheses.
-    todo: list[str | tuple[Term, int, int]] = [(term, 0, 0)]  # with its scope and loosest level
-    while todo:
-        item = todo.pop()
-        if isinstance(item, str):
-            out.append(item)
-            continue
-        node, bound, loosest = item
-        x = _variable(bound)
-        parts: list[str | tuple[Term, int, int]]
-        match node:
-            case Var(index):
-                if not 0 <= index < bound:
-                    raise ValueError(f"variable {index} is not bound")
-                level, parts = 2, [_variable(bound - 1 - index)]
-            case Abs():
-                names = []
-                while isinstance(node, Abs):
-                    names.append(_variable(bound))
-                    node, bound = node.body, bound + 1
-                level, parts = 0, [lam + " ".join(names) + dot, (node, bound, 0)]
-            case App(function, argument):
-                level, parts = 1, [(function, bound, 1), " ", (argument, bound, 2)]
-            case Left(value) | Right(value):
-                level, parts = 1, [f"{node.rule.name} ", (value, bound, 2)]
-            case Pair(first, second):
-                level, parts = 2, ["(", (first, bound, 0), ", ", (second, bound, 0), ")"]
-            case CasePair(subject, body):
-                pattern = f" of ({x}, {_variable(bound + 1)}){arrow}"
-                level, parts = 0, ["case ", (subject, bound, 1), pattern, (body, bound + 2, 0)]
-            case CaseSum(subject, left, right):
-                # Without parentheses, a pair case at the end of the branch would take the `;`.
-                opening = node.left
-                while isinstance(opening, Abs):
-                    opening = opening.body
-                guard = int(isinstance(opening, CasePair))
-                level, parts = 0, ["case ", (subject, bound, 1), f" of {{ Left {x}{arrow}"]
-                parts += (
-                    (left, bound + 1, guard),
-                    f"; Right {x}{arrow}",
-                    (right, bound + 1, 0),
-                    " }",
-                )
-            case _:
-                level, parts = 2, [hole(holes) if hole else blank]
-                holes += 1
-        todo += reversed(["(", *parts, ")"] if level < loosest else parts)
+        elif isinstance(node := item[0], Atom):
+            out.append(name(node) if name else node.name)
+        else:
+            haskell = notation == "haskell"
+            level, parts = _haskell(node, synonym) if haskell else _logical(node, notation)
+            todo += reversed(["(", *parts, ")"] if level < item[1] else parts)
     return "".join(out)

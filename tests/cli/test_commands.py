@@ -30,7 +30,7 @@ def test_json_has_one_object_a_goal_in_order(tmp_path, jobs):
     assert [(answer["goal"], answer["status"]) for answer in answers] == [
         ("a -> a", "proved"),
         ("c -> c", "proved"),
-        (PEIRCE, "unknown"),
+        (PEIRCE, "refuted"),
         ("a -> (", "error"),
         ("b -> b", "proved"),
         ("p → p", "proved"),
@@ -40,12 +40,64 @@ def test_json_has_one_object_a_goal_in_order(tmp_path, jobs):
         "status": "proved",
         "proof": r"\x -> x",
         "size": 2,
-        "engine": "adapted",
+        "engine": "auto",
         "seconds": 0,
-        "expansions": 2,
+        "expansions": answers[0]["expansions"],
     }
     assert answers[3]["message"].startswith("goals.txt:4: column 7")
     assert (done.returncode, done.stderr) == (2, "")
+
+
+def test_a_refutation_shows_its_model_and_exits_with_1():
+    done = p2p_command("prove", "p | ~p")
+    assert done.returncode == 1
+    assert done.stdout.splitlines()[2:] == [
+        "    w0: no atom holds; it leads to w1",
+        "    w1: p holds",
+        "  It holds classically.",
+    ]
+
+
+def test_the_text_says_when_there_are_other_proofs():
+    assert "not the only proof" in p2p_command("prove", "a -> a -> a").stdout
+    assert p2p_command("prove", "--all", "9", "a -> a -> a").stdout.splitlines()[1:] == [
+        r"  proved: \x y -> x",
+        r"      or: \x y -> y",
+        "  There is no other proof.",
+    ]
+
+
+@pytest.mark.parametrize("jobs", ["1", "2"])
+def test_tptp_files_get_szs_lines(tmp_path, jobs):
+    problems = {
+        "yes": "fof(a, axiom, p). fof(c, conjecture, p | $false).",
+        "no": "fof(c, conjecture, ~ ~ p => p).",
+        "bad": "% first\nfof(c, conjecture, ! [X] : p(X)).",
+    }
+    for name, text in problems.items():
+        (tmp_path / f"{name}.p").write_text(text, "utf-16")
+    files = (f"--file={name}.p" for name in problems)
+    done = p2p_command("prove", "--format", "szs", "--jobs", jobs, *files, cwd=tmp_path)
+    assert [line for line in done.stdout.splitlines() if "status" in line] == [
+        "% SZS status Theorem for yes",
+        "% SZS status CounterSatisfiable for no",
+        "% SZS status InputError for bad",
+    ]
+    assert "bad.p: line 2, column 20: a quantifier" in done.stderr
+
+
+def test_check_lists_holes_and_scores_proofs():
+    done = p2p_command("check", "(a -> b) -> a -> b", r"\f x -> f _")
+    assert done.returncode == 3
+    assert done.stdout.splitlines()[2:] == [
+        "  hole 1 must prove a",
+        "    f :: a -> b",
+        "    x :: a",
+    ]
+    done = p2p_command("check", "--explain", "a -> a", "-", input="λx. x")
+    assert done.returncode == 0
+    assert "Var  a" in done.stdout
+    assert "likelihood: " in done.stdout
 
 
 def test_unknown_exits_with_3():
@@ -58,7 +110,15 @@ def test_unknown_exits_with_3():
     ("arguments", "words"),
     [
         (["prove"], "give a goal"),
-        (["prove", "~a"], "negation"),
+        (["prove", "--engine", "paper", "~a"], "engine paper has no negation"),
+        (["prove", "--engine", "seq2seq", "a -> ()"], "engine seq2seq has no truth"),
+        (["prove", "a", "--all", "0"], "from 1 to"),
+        (["prove", "a", "--all", "2", "--engine", "decide"], "only engine auto"),
+        (["prove", "a", "--given", "f :: a ->"], "given 1: column 10"),
+        (["prove", "a", "--given", "f :: forall a. a"], "quantifier"),
+        (["prove", "a", "--given", "f :: a", "--given", "f :: b"], "the name f is taken"),
+        (["check", "a ->", "id"], "in the goal, column 5"),
+        (["check", "a -> b", r"\x -> x"], "in the term, column 7: this has type a, but b"),
         (["prove", "--file", "."], "cannot read ."),
         (["prove", "a", "--jobs", "0"], "jobs"),
         (["prove", "a", "--timeout", "-1"], "timeout"),

@@ -16,7 +16,7 @@ from p2p.oracle.checker import BuiltinChecker
 from p2p.search import distance
 from p2p.search.baseline import search_near
 from p2p.search.distance import DistanceTo
-from p2p.search.procedure import Search
+from p2p.search.outcome import Search
 from p2p.search.repair import repair
 from p2p.syntax.read_prop import parse_prop
 from p2p.syntax.read_term import parse_term

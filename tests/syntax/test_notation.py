@@ -4,14 +4,15 @@ from random import Random
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import props, random_term
+from support import formulas, random_term
 
 from p2p.errors import ParseError
 from p2p.logic.inference import principal_type
-from p2p.logic.props import And, Atom, Implies, Or
+from p2p.logic.props import FALSE, TRUE, And, Atom, Implies, Or, negation
 from p2p.syntax.read_prop import parse_prop
 from p2p.syntax.read_term import parse_term
-from p2p.syntax.show import show_prop, show_term
+from p2p.syntax.show import show_prop
+from p2p.syntax.show_term import show_term
 
 NOTATIONS = ["haskell", "ascii", "unicode"]
 a, b, c = map(Atom, "abc")
@@ -27,6 +28,11 @@ a, b, c = map(Atom, "abc")
         ("Either a (b, c) -> a", Implies(Or(a, And(b, c)), a)),
         ("a -> b <-> c", And(Implies(Implies(a, b), c), Implies(c, Implies(a, b)))),
         ("\ufeffa\u00a0->\tb -- note", Implies(a, b)),
+        ("~a & b -> ¬¬c", Implies(And(negation(a), b), negation(negation(c)))),
+        ("a /\\ b => c \\/ ⊥", Implies(And(a, b), Or(c, FALSE))),
+        ("P => Q", Implies(Atom("P"), Atom("Q"))),
+        ("f' :: forall a b. (a, b, c) -> ()", Implies(And(a, And(b, c)), TRUE)),
+        ("(>>=) :: Maybe a -> Bool", Implies(Or(TRUE, a), Or(TRUE, TRUE))),
         ("λ -> case", Implies(Atom("λ"), Atom("case"))),
     ],
 )
@@ -34,7 +40,7 @@ def test_reading(text, expected):
     assert parse_prop(text) is expected
 
 
-@given(props, st.sampled_from(NOTATIONS))
+@given(formulas, st.sampled_from(NOTATIONS))
 def test_propositions_read_back(prop, notation):
     assert parse_prop(show_prop(prop, notation)) is prop
 
@@ -56,12 +62,16 @@ def test_terms_read_back(notation):
         ("a -> b)", 7, "found ')'"),
         ("f a -> b", 3, "found 'a'"),
         ("a -> Either b", 14, "found the end"),
-        ("a -> ~b", 6, "negation"),
-        ("false -> a", 1, "falsity"),
-        ("Void -> a", 1, "falsity"),
+        ("a -> ~", 7, "found the end"),
         ("[a] -> a", 1, "list"),
-        ("(a, b, c) -> a", 6, "pairs"),
-        ("a -> ()", 6, "unit"),
+        ("f :: Eq a => a -> a", 6, "class constraint"),
+        ("(Eq a, Show a) => a", 2, "class constraint"),
+        ("f :: HasCallStack => a -> a", 6, "class constraint"),
+        ("(forall a. a) -> b", 2, "quantifier"),
+        ("exists x. p", 1, "quantifier"),
+        ("∀x. P(x)", 6, "predicate"),
+        ("m a -> a", 3, "type constructor"),
+        ("Maybe Maybe a", 7, "parentheses"),
     ],
 )
 def test_errors_name_the_cause_and_place(text, column, reason):
@@ -77,7 +87,7 @@ def test_an_unbound_variable_is_pointed_at():
         parse_term("\\x ->\n  y")
 
 
-@given(st.text(r"ab ()->&|,\.;{}_[]λ→", max_size=14), st.sampled_from([parse_prop, parse_term]))
+@given(st.text(r"ab ()->&|,\.;{}_[]λ→~:=", max_size=14), st.sampled_from([parse_prop, parse_term]))
 def test_any_text_is_read_or_refused_at_a_place(text, parse):
     try:
         assert parse(text) is not None
@@ -85,7 +95,40 @@ def test_any_text_is_read_or_refused_at_a_place(text, parse):
         assert 1 <= error.column <= len(text) + 1
 
 
-def test_nesting_has_no_limit():
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("(" * 30_000 + "a" + ")" * 30_000, "20,000 levels"),
+        ("~" * 30_000 + "a", "20,000 levels"),
+        ("a & " * 60_000 + "a", "100,000 atoms"),
+        ("a" * 3_000_000, "2,000,000 characters"),
+    ],
+    ids=["brackets", "negations", "tokens", "characters"],
+)
+def test_goals_beyond_the_limits_are_refused(text, words):
+    with pytest.raises(ParseError, match=words):
+        parse_prop(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "plain"),
+    [
+        (r"\(a, b, c) -> c", r"\p -> case p of (a, q) -> case q of (b, c) -> c"),
+        (r"\b x y -> if b then x else y", r"\b x y -> case b of { Left u -> y; Right u -> x }"),
+        (
+            "\\m -> case m of\n Just f -> f True\n Nothing -> ()",
+            r"\m -> case m of { Left u -> (); Right f -> f (Right ()) }",
+        ),
+        (r"\f -> f Left (fst, ())", r"\f -> f (\x -> Left x) (\(a, b) -> a, ())"),
+        (r"\v -> case v of {}", r"\v -> absurd v"),
+        (r"\absurd -> absurd ()", r"\f -> f ()"),
+    ],
+)
+def test_terms_as_programmers_write_them(text, plain):
+    assert parse_term(text) == parse_term(plain)
+
+
+def test_deep_nesting_is_read_and_printed():
     text = "(" * 5000 + "a" + " -> a)" * 5000 + " -> a"
     assert show_prop(parse_prop(text)) == text
     term = "\\x -> " + "Left (" * 5000 + "Left x" + ")" * 5000

@@ -1,0 +1,1 @@
+"""The complete procedure: a proof or a Kripke countermodel for every goal, by SAT solving."""

@@ -1,0 +1,49 @@
+"""Names for bound variables, and for atoms in languages that would not accept their own."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Collection, Iterable
+
+from p2p.logic.props import Atom
+
+HASKELL_KEYWORDS = frozenset(
+    "_ case class data default deriving do else forall foreign if import in infix infixl infixr "
+    "instance let module newtype of then type where family role pattern".split()
+)
+
+
+def variable(number: int, taken: Collection[str] = ()) -> str:
+    """x, y, z, u, v, w, x1, …, with primes where the name is taken."""
+    lap, letter = divmod(number, 6)
+    name = f"{'xyzuvw'[letter]}{lap or ''}"
+    while name in taken:
+        name += "'"
+    return name
+
+
+def in_ascii(name: str) -> str:
+    """Each other character becomes a `u` and its number."""
+    return re.sub(r"[^A-Za-z0-9_']", lambda match: f"u{ord(match[0]):x}", name)
+
+
+def distinct(
+    names: Iterable[str], spell: Callable[[str], str], reserved: Collection[str]
+) -> dict[str, str]:
+    """Each name as `spell` writes it, with primes where that is reserved or would clash."""
+    spelt = {name: spell(name) for name in names}
+    taken = {new for old, new in spelt.items() if new == old and new not in reserved}
+    for old, new in spelt.items():
+        if new != old or new in reserved:
+            while new in taken or new in reserved:
+                new += "'"
+            spelt[old] = new
+            taken.add(new)
+    return spelt
+
+
+def atom_names(
+    atoms: Iterable[Atom], spell: Callable[[str], str], reserved: Collection[str]
+) -> Callable[[Atom], str]:
+    names = distinct((atom.name for atom in atoms), spell, reserved)
+    return lambda atom: names[atom.name]

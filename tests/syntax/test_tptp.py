@@ -1,0 +1,55 @@
+import pytest
+
+from p2p.errors import ParseError
+from p2p.syntax.goal import read_goal
+from p2p.syntax.read_prop import parse_prop
+from p2p.syntax.read_tptp import looks_like_tptp, parse_tptp
+
+
+@pytest.mark.parametrize(
+    ("formula", "meaning"),
+    [
+        ("a & b & c", "a & b & c"),
+        ("~ a => (b <=> $false)", "~a -> (b <-> false)"),
+        ("a <= b", "b -> a"),
+        ("a <~> b", "~(a <-> b)"),
+        ("(a ~| b) ~& $true", "~(~(a | b) & true)"),
+        ("'a' => a", "a -> a"),
+        ("false => true", "false' -> true'"),
+    ],
+)
+def test_connectives(formula, meaning):
+    assert parse_tptp(f"fof(c, conjecture, {formula}).") is parse_prop(meaning)
+
+
+def test_axioms_come_first_in_order_and_the_text_reads_back():
+    text = """% a comment with fof(x, axiom, z).
+    fof(goal, conjecture, 'r s').  /* two
+    lines */ fof(1, axiom, p, file('a.p', (x))).
+    fof('two', hypothesis, 'r-s')."""
+    goal = read_goal(text)
+    assert goal.text == "p -> q'r_2d_s -> q'r_20_s"
+    assert parse_prop(goal.text) is goal.prop
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("fof(c, conjecture, p(a)).", "predicate"),
+        ("fof(c, conjecture, a = b).", "predicate"),
+        ("fof(c, conjecture, ? [X] : p).", "quantifier"),
+        ("cnf(c, axiom, p).", "cnf is not supported"),
+        ("include('Axioms/a.ax').", "include is not supported"),
+        ("fof(c, negated_conjecture, p).", "the role"),
+        ("fof(a, axiom, p).", "no conjecture"),
+        ("fof(c, conjecture, p)", "expected '.'"),
+        ("fof(", "found the end"),
+    ],
+)
+def test_what_is_not_propositional_fof_is_refused(text, words):
+    with pytest.raises(ParseError, match=words):
+        parse_tptp(text)
+
+
+def test_a_goal_about_an_atom_called_fof_is_not_tptp():
+    assert not looks_like_tptp("fof -> include")

@@ -64,7 +64,9 @@ def train_on_ranks(
             "parent": os.getpid(),
         }
         command = [launcher(), "-n", str(ranks), sys.executable, "-m", __name__, json.dumps(job)]
-        environment = threads | dict(os.environ) | {"UCX_TLS": "self,sm"}
+        # The launcher stops passing output on at the first byte that is not ASCII.
+        fixed = {"UCX_TLS": "self,sm", "PYTHONIOENCODING": "ascii:backslashreplace"}
+        environment = threads | dict(os.environ) | fixed
         with subprocess.Popen(
             command, env=environment, stdin=subprocess.DEVNULL, start_new_session=True
         ) as process:

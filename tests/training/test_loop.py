@@ -16,7 +16,8 @@ SCRIPT = """
 import sys
 from pathlib import Path
 from p2p.data.dataset import Dataset
-from p2p.training.loop import Schedule, Widths, train
+from p2p.models.network import Widths
+from p2p.training.loop import Schedule, train
 schedule = Schedule(epochs=4, batch=300, rate=0.003, plateau=0.5)
 train(Dataset.load(Path("data.npz")), Widths(8, 8, 16, 8), schedule, 0, Path(sys.argv[1]), 0)
 """

@@ -1,5 +1,5 @@
 # Settings reach the commands through the environment, so neither make nor the shell expands them.
-SETTINGS := GOAL ENGINE CHECKER TIMEOUT PROFILE SEED JOBS ENGINES RUNS DEVICE RANKS AGAIN GUIDE RECORDS
+SETTINGS := GOAL ENGINE CHECKER TIMEOUT PROFILE SEED JOBS ENGINES RUNS DEVICE RANKS AGAIN GUIDE RECORDS FILES
 $(foreach name,$(SETTINGS),$(eval override $(name) := $$(value $(name))))
 export $(SETTINGS)
 
@@ -15,7 +15,7 @@ STAGES := data train train-paper train-adapted train-obligation-free train-seq2s
 	seq2seq-eval report goals fit-weights publish
 
 .NOTPARALLEL:
-.PHONY: help setup ghc prove test lint reproduce synth-eval bench-step $(STAGES)
+.PHONY: help setup ghc djinn judges prove test lint reproduce synth-eval bench bench-step $(STAGES)
 
 help:
 	@echo "make prove GOAL='(a, b) -> (b, a)'   prove a goal [ENGINE= CHECKER= TIMEOUT=]"
@@ -33,6 +33,7 @@ help:
 	@echo "  make synth-eval     prove validation goals through GHCi [TIMEOUT= ENGINES= CHECKER= GUIDE=]"
 	@echo "  make report         Markdown, plots and CSV from the run's records [RECORDS=]"
 	@echo "make goals        write the synthesis goals and the training proofs as text"
+	@echo "make bench        time our engines and Djinn [FILES='goals.txt folder' TIMEOUT= ENGINES=]"
 	@echo "make bench-step   time a training step (PROFILE=paper unless given)"
 	@echo "make fit-weights  fit the random proof generator to the paper's tables"
 	@echo "make publish      replace the recorded results and shipped weights with a run's"
@@ -42,7 +43,14 @@ help:
 	@touch $@
 
 ghc:
-	@sh scripts/ensure-ghc
+	@sh scripts/ensure-tool ghc ghc "Going on with the built-in checker."
+
+djinn:
+	@sh scripts/ensure-tool djinn djinn "Going on without Djinn."
+
+judges: djinn
+	@sh scripts/ensure-tool coqc coq "The tests that need Coq will be skipped."
+	@sh scripts/ensure-tool dot graphviz "The test that needs Graphviz will be skipped."
 
 setup: .venv/ready ghc
 
@@ -52,7 +60,7 @@ prove: setup
 	$(BIN)/python -m p2p prove $(call option,engine,ENGINE) $(call option,checker,CHECKER) \
 		$(call option,timeout,TIMEOUT) -- "$$GOAL"
 
-test: setup
+test: setup judges
 	$(BIN)/python -m pytest
 
 lint: .venv/ready
@@ -63,9 +71,13 @@ lint: .venv/ready
 $(STAGES): .venv/ready
 	@$(EXPERIMENT)
 
-reproduce synth-eval: setup
+reproduce synth-eval: setup djinn
 	@$(EXPERIMENT) $(call option,timeout,TIMEOUT) $(call option,engines,ENGINES) \
 		$(call option,checker,CHECKER)
+
+bench: .venv/ready djinn
+	@$(EXPERIMENT) $(call option,timeout,TIMEOUT) $(call option,engines,ENGINES) \
+		$(call option,files,FILES)
 
 bench-step: .venv/ready
 	@PROFILE="$${PROFILE:-paper}"; $(EXPERIMENT)

@@ -3,13 +3,24 @@
 from __future__ import annotations
 
 import argparse
+import os
+import shlex
 import sys
 from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 
-from experiments import accuracy, data_tables, fit_weights, goals, report, synthesis, translation
+from experiments import (
+    accuracy,
+    bench,
+    data_tables,
+    fit_weights,
+    goals,
+    report,
+    synthesis,
+    translation,
+)
 from experiments.own_guide import OwnGuide
 from experiments.profiles import MODELS, PROFILES
 from experiments.publish import publish
@@ -22,13 +33,31 @@ from p2p.oracle.checker import CHECKERS
 from p2p.workers import cores
 
 _TRAININGS = tuple(f"train-{model}" for model in MODELS)
-_STAGES = ("reproduce", *STAGES, *_TRAININGS, "goals", "bench-step", "fit-weights", "publish")
+_STAGES = (
+    "reproduce",
+    *STAGES,
+    *_TRAININGS,
+    "goals",
+    "bench",
+    "bench-step",
+    "fit-weights",
+    "publish",
+)
 
 
 def _benchmark_step(run: Run) -> None:
     from experiments import step_benchmark  # needs Chainer
 
     step_benchmark.show(run)
+
+
+def _paths(text: str) -> list[Path]:
+    if os.path.exists(text):
+        return [Path(text)]
+    try:
+        return [Path(word).expanduser() for word in shlex.split(text)]
+    except ValueError as error:
+        raise P2PError(f"cannot split the list of files: {error}") from None
 
 
 def _run(arguments: argparse.Namespace) -> int:
@@ -57,6 +86,9 @@ def _run(arguments: argparse.Namespace) -> int:
         ),
         "report": lambda: report.show(run, arguments.records),
         "goals": lambda: goals.export(run),
+        "bench": lambda: bench.show(
+            run, _paths(arguments.files), engines, arguments.timeout or bench.TIMEOUT
+        ),
         "bench-step": lambda: _benchmark_step(run),
         "fit-weights": lambda: fit_weights.fit(profile.recipe, run.jobs),
         "publish": lambda: publish(run),
@@ -81,6 +113,7 @@ def main() -> int:
     add("--ranks", type=int, default=1, help="ChainerMN processes to train on")
     add("--again", choices=("0", "1"), help="1 measures again what is on record")
     add("--guide", metavar="FILE:NAME", help="evaluate your own guide")
+    add("--files", default="", help="goal files or folders to benchmark, separated by spaces")
     add("--records", type=Path, help="a folder of records to report on, in place of the run's")
     arguments = parser.parse_args()
     return guarded("experiments", lambda: _run(arguments))

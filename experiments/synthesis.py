@@ -2,25 +2,30 @@
 
 from __future__ import annotations
 
+import math
 import shutil
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
 from contextlib import closing
 
 from tqdm import tqdm
 
-from experiments import records, synthesis_tables
+from experiments import djinn, records, synthesis_tables
 from experiments.goals import choose_goals
 from experiments.own_guide import OwnGuide
+from experiments.profiles import MODELS
 from experiments.records import Record, Row
-from experiments.run import NoWeights, Run
-from p2p.errors import P2PError
+from experiments.run import Run
+from p2p.errors import FormatError, P2PError
 from p2p.prover import prove_all
 from p2p.result import Result
 from p2p.syntax.show import show_prop
 
-ENGINES = ("paper", "seq2seq", "uniform", "adapted")
+#: These use no network and no checker. Djinn is not ours, and has the limit of `make bench`.
+SYMBOLIC = ("decide", "auto", "djinn")
+ENGINES = ("paper", "seq2seq", "uniform", "adapted", *SYMBOLIC)
+_DJINN_TIMEOUT = 2
 
 #: Finished goals are written down this often, so that a stopped run can go on from them.
 SAVE_SECONDS = 30
@@ -41,12 +46,35 @@ def _row(name: str, index: int, result: Result) -> Row:
     )
 
 
+def _results(
+    run: Run, engine: str | OwnGuide, checker: str, timeout: float, goals: list[str]
+) -> Generator[Result, None, None]:
+    if engine == "djinn":
+        return djinn.ask_all(goals, timeout, run.jobs)
+    model = engine if isinstance(engine, OwnGuide) else engine in MODELS and run.weights(engine)
+    return prove_all(
+        goals,
+        engine=engine if isinstance(engine, str) else "paper",
+        checker="builtin" if engine in SYMBOLIC else checker,
+        timeout=timeout,
+        model=model or None,
+        jobs=run.jobs,
+    )
+
+
+def _source(run: Run, engine: str) -> str:
+    """What the engine runs with. Raises `P2PError` if that is missing."""
+    if engine == "djinn" and not djinn.is_installed():
+        raise P2PError(djinn.MISSING)
+    return run.describe_weights(engine) if engine in MODELS else "no network"
+
+
 def record(run: Run, engine: str | OwnGuide, checker: str, timeout: float) -> Record:
     """A user's guide is always measured anew, since nothing says whether it has changed."""
     goals, label = choose_goals(run), engine if isinstance(engine, str) else engine.name
-    weighted = isinstance(engine, str) and engine != "uniform"
+    checker = "none" if engine in SYMBOLIC else checker
     inputs = {"engine": label, "checker": checker, "timeout": timeout, "goals": run.profile.goals}
-    inputs["weights"] = run.digest(label) if weighted else None
+    inputs["weights"] = run.digest(label) if engine in MODELS else None
     name = f"synthesis-{label}-{checker}-{timeout:g}s"
     unfinished, header, rows = run.folder / f"{name}.unfinished", run.header() | inputs, []
     header["jobs"] = run.jobs
@@ -57,14 +85,8 @@ def record(run: Run, engine: str | OwnGuide, checker: str, timeout: float) -> Re
             rows, header = found.pop("rows"), found
 
     todo, saved = goals[len(rows) :], time.monotonic()
-    results = prove_all(
-        [show_prop(run.data.validation.goal(index)) for _, index in todo],
-        engine=engine if isinstance(engine, str) else "paper",
-        checker=checker,
-        timeout=timeout,
-        model=run.weights(label) if weighted else None if isinstance(engine, str) else engine,
-        jobs=run.jobs,
-    )
+    texts = [show_prop(run.data.validation.goal(index)) for _, index in todo]
+    results = _results(run, engine, checker, timeout, texts)
     interval = 0.5 if sys.stderr.isatty() else 120
     with closing(results):
         bar = tqdm(results, label, len(goals), initial=len(rows), unit="goal", mininterval=interval)
@@ -94,17 +116,15 @@ def show(
     print(f"Proof synthesis: {setting}, {run.jobs} goals at a time", file=sys.stderr)
     limits: dict[str | OwnGuide, float] = {guide: timeout or run.profile.timeout} if guide else {}
     for engine in engines or (() if guide else ENGINES):
-        control = engine == "uniform"
         try:
-            source = "no network" if control else run.describe_weights(engine)
-        except NoWeights as error:
-            if engines or engine == "paper":
+            source = _source(run, engine)
+        except P2PError as error:
+            if engines or engine == "paper" or isinstance(error, FormatError):
                 raise
             print(f"  {engine}: not run, since {error}", file=sys.stderr)
             continue
-        limits[engine] = timeout or (
-            run.profile.control_timeout if control else run.profile.timeout
-        )
+        shorter = {"uniform": run.profile.control_timeout, "djinn": _DJINN_TIMEOUT}
+        limits[engine] = timeout or min(shorter.get(engine, math.inf), run.profile.timeout)
         print(f"  {engine}: {source}, {limits[engine]:g} s a goal", file=sys.stderr)
 
     found = [record(run, engine, checker, limit) for engine, limit in limits.items()]

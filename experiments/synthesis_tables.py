@@ -27,7 +27,8 @@ def mean_seconds(record: Record, goals: str) -> float | None:
 
 
 def _median_expansions(record: Record, goals: str) -> float | None:
-    return median(row["expansions"] for row in rows) if (rows := proved(record, goals)) else None
+    rows = proved(record, goals) if record["engine"] != "djinn" else []
+    return median(row["expansions"] for row in rows) if rows else None
 
 
 def brief(title: str, found: Sequence[Record]) -> Table:
@@ -45,7 +46,7 @@ def brief(title: str, found: Sequence[Record]) -> Table:
             rows.append(
                 [
                     goals,
-                    f"ours, {record['engine']}",
+                    "Djinn" if record["engine"] == "djinn" else f"ours, {record['engine']}",
                     f"{record['timeout']:g} s",
                     f"{len(proved(record, goals))}/{len(tried(record, goals))}",
                     len(proved(record, goals, early)),

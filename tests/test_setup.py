@@ -10,7 +10,7 @@ def test_without_ghc_or_root_the_command_is_printed(tmp_path, ci, status):
     for name, body in [("id", "echo 1000"), ("apt-get", "exit 99")]:
         (tmp_path / name).write_text(f"#!/bin/sh\n{body}\n")
         (tmp_path / name).chmod(0o755)
-    command = [shutil.which("sh"), ROOT / "scripts/ensure-ghc"]
+    command = [shutil.which("sh"), ROOT / "scripts/ensure-tool", "ghc", "ghc", "built-in checker"]
     done = subprocess.run(command, env={"PATH": str(tmp_path), "CI": ci}, capture_output=True)
     assert done.returncode == status
     assert b"sudo apt-get install ghc" in done.stderr

@@ -11,14 +11,17 @@ from experiments.goals import SETS
 from experiments.intervals import Share, mean_with_interval, sign_test, wilson
 from experiments.records import Record
 from experiments.report.evidence import Evidence
+from experiments.synthesis import SYMBOLIC
 from experiments.synthesis_tables import proved, tried
 from experiments.tables import Table
 
 HOLDS, FAILS, UNDECIDED, NOT_RUN = "holds", "does not hold", "undecided", "not run"
+CONSISTENT = "consistent"
 
 METHOD = (
     "A comparison holds or fails when the 95% intervals are apart, and is undecided otherwise. "
-    "A published figure is reached when our interval reaches it. A count that falls short under a "
+    "A published figure holds when we reach it, and is consistent with ours when only our interval "
+    "does. A count that falls short even so, under a "
     "shorter time limit than the paper's is undecided. Engines are compared on the same goals at "
     "the same limit, and their counts by a sign test at the 5% level. "
     "Where the paper only says high or low, the "
@@ -58,12 +61,15 @@ def _list(shares: dict[str, Share]) -> str:
     return ", ".join(f"{name} {s.value:.1f}%" for name, s in shares.items() if s.value >= 0)
 
 
+def _reaches(ours: Share, published: float) -> str:
+    if ours.value >= published:
+        return HOLDS
+    return FAILS if ours.high < published else CONSISTENT if ours.high >= published else UNDECIDED
+
+
 def _overall(evidence: Evidence) -> Finding:
     ours, paper = _cell(evidence, "All"), published.ACCURACY["all"][1] or 0
-    verdict = (
-        HOLDS if max(ours.value, ours.high) >= paper else FAILS if ours.high < paper else UNDECIDED
-    )
-    return verdict, f"{ours}, a difference of {ours.value - paper:+.2f}"
+    return _reaches(ours, paper), f"{ours}, a difference of {ours.value - paper:+.2f}"
 
 
 def _threshold(
@@ -107,16 +113,17 @@ def _proves(engine: str, goals: str, evidence: Evidence) -> Finding:
     count, total = len(proved(record, goals)), len(tried(record, goals))
     ours, paper = wilson(count / total, total), published.SYNTHESIS[engine][goals][0]
     target = 100 * paper / published.SYNTHESIS_GOALS
-    reached = count == total or (target < 100 and ours.high >= target)
-    shorter = record["timeout"] < published.SYNTHESIS_TIMEOUT
+    verdict = _reaches(ours, target)
+    if verdict == FAILS and record["timeout"] < published.SYNTHESIS_TIMEOUT:
+        verdict = UNDECIDED
     text = f"{count} of {total} at {record['timeout']:g} s, or {ours}"
-    return HOLDS if reached else UNDECIDED if shorter else FAILS, text
+    return verdict, text
 
 
 def _rivals(evidence: Evidence, rival: str) -> tuple[Record, Record, float]:
     """Procedure 1 and another engine with one checker, and the limit that both had."""
     other = evidence.longest(rival)
-    ours = other and evidence.longest("paper", other["checker"])
+    ours = other and evidence.longest("paper", None if rival in SYMBOLIC else other["checker"])
     if not other or not ours:
         raise _NotRun
     return ours, other, min(ours["timeout"], other["timeout"])
@@ -180,6 +187,12 @@ CLAIMS: dict[str, Callable[[Evidence], Finding]] = {
     "Our control: Procedure 1 proves more large goals with the network than without": partial(
         _proves_more, "uniform"
     ),
+    **{
+        f"Our control: Procedure 1 proves more large goals than {name}": partial(
+            _proves_more, engine
+        )
+        for engine, name in (("decide", "`decide`"), ("djinn", "Djinn"))
+    },
 }
 
 

@@ -7,10 +7,11 @@ import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from experiments import accuracy_tables, data_tables, synthesis_tables, translation
+from experiments import accuracy_tables, bench, data_tables, synthesis_tables, translation
 from experiments.records import ROOT
 from experiments.report import claims, settings
 from experiments.report.evidence import Evidence
+from experiments.synthesis import SYMBOLIC
 from experiments.tables import Table
 from p2p.files import replacing, write_text
 from p2p.models.network import Widths
@@ -60,6 +61,7 @@ class Document:
         self.say(claims.METHOD)
         for section in (self.architecture, self.data, self.training, self.accuracy, self.synthesis):
             section()
+        self.benchmarks()
         self.say("## Records")
         if evidence.duration:
             stages = {row["stage"]: row["seconds"] / 60 for row in evidence.duration["rows"]}
@@ -131,13 +133,31 @@ class Document:
             self.say("### Which rules are confused")
             self.plot("confusion", "Confusion matrices", self.plots.confusion(found))
 
+    def benchmarks(self) -> None:
+        if self.evidence.benchmarks:
+            self.say(
+                "## Benchmarks",
+                "From `make bench`: whole processes on one core, in 2 GB. Djinn has one process a "
+                "goal, and time-outs count in full. Our proofs and countermodels are all checked. "
+                "An answer is wrong if it goes against one of those or a problem's own header.",
+            )
+        for record in self.evidence.benchmarks:
+            self.say(f"### At {record['timeout']:g} s a goal")
+            self.table(f"bench-{record['timeout']:g}s", bench.sets_table(record))
+        for record in self.evidence.benchmarks[:1]:
+            self.say(
+                "### Single goals", "Engine `auto` from a cold start, the median of five runs."
+            )
+            self.table("bench-single", bench.single_table(record))
+
     def synthesis(self) -> None:
         found = self.evidence.synthesis
         self.say("## Synthesis")
         if found:
             self.say(
                 "Goals proved, with a 95% interval, and mean seconds over those. Engine `paper` is "
-                "Procedure 1 and `seq2seq` is the baseline. The paper's figures are all at 180 s."
+                "Procedure 1 and `seq2seq` is the baseline. The paper's figures are all at 180 s. "
+                "`decide`, `auto` and Djinn are symbolic provers, with no network and no GHCi."
             )
             self.table("synthesis", synthesis_tables.against_paper(found))
             self.say("### At equal limits", "The median is over the proved goals.")
@@ -145,7 +165,9 @@ class Document:
             engines = dict.fromkeys(record["engine"] for record in found)
             longest = [record for engine in engines if (record := self.evidence.longest(engine))]
             for key, name in (("seconds", "time"), ("expansions", "expansions")):
-                figure = self.plots.solved(longest, key)
+                figure = self.plots.solved(
+                    [r for r in longest if key == "seconds" or r["engine"] not in SYMBOLIC], key
+                )
                 self.plot(f"solved-by-{name}", f"Goals proved against {name}", figure)
             self.say("### Where the time goes", "Over all goals, proved or not.")
             self.table("time-split", synthesis_tables.time_split("", found))

@@ -26,6 +26,7 @@ class Evidence:
     translation: Record | None
     synthesis: list[Record]
     duration: Record | None
+    benchmarks: list[Record]
 
     @classmethod
     def load(cls, folder: Path) -> Evidence:
@@ -58,6 +59,7 @@ class Evidence:
             next(iter(current("translation.json")), None),
             sorted(current("synthesis-*.json"), key=order),
             next(iter(current("reproduce.json")), None),
+            sorted(current("bench-*.json"), key=lambda record: record["timeout"]),
         )
 
     def longest(self, engine: str, checker: str | None = None) -> Record | None:

@@ -21,6 +21,9 @@ _COLOURS = {
     "seq2seq": "#E69F00",
     "adapted": "#009E73",
     "uniform": "#666666",
+    "decide": "#000000",
+    "auto": "#56B4E9",
+    "djinn": "#D55E00",
 }
 
 
@@ -104,7 +107,7 @@ def solved(found: Sequence[Record], key: str) -> Figure:
     """Goals proved against `key`, which is "seconds" or "expansions"."""
     figure, axes = _panels(1, len(SETS), 4.5, sharey=True, sharex=True)
     timed = key == "seconds"
-    least = 0.005 if timed else 1
+    least = 0.0002 if timed else 1
     for panel, goals in zip(axes[0], SETS, strict=True):
         for record in found:
             engine, total = record["engine"], len(tried(record, goals))

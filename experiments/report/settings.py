@@ -55,7 +55,11 @@ def differences(evidence: Evidence) -> Table:
         ],
         ["Longest limit a goal", f"{published.SYNTHESIS_TIMEOUT} s", limits or "not run"],
         ["Machine", "12 cores with GPUs, so times do not compare", evidence.data["hardware"]],
-        ["Other engines", "None", "`uniform` has no network; `adapted` is trained further by us"],
+        [
+            "Other engines",
+            "None",
+            "`uniform` (no network), `adapted` (trained further), and symbolic provers",
+        ],
     ]
     return Table("", ["", "Paper", "This run"], rows, ["", "", ""])
 
@@ -99,6 +103,7 @@ def sources(evidence: Evidence) -> Table:
     named |= {f"accuracy, {model}": record for model, record in evidence.accuracy.items()}
     for r in evidence.synthesis:
         named[f"{r['engine']}, {r['checker']}, {r['timeout']:g} s, {r['jobs']} at a time"] = r
+    named |= {f"benchmark, {record['timeout']:g} s": record for record in evidence.benchmarks}
     rows = [
         [name, r["date"], r["commit"], r["hardware"]]
         + [", ".join(f"{tool} {version}" for tool, version in r["versions"].items() if version)]

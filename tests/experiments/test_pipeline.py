@@ -3,24 +3,27 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from support import ROOT, tool
 
-from experiments import accuracy, data_tables, step_benchmark, synthesis
-from experiments.profiles import Profile
-from experiments.run import Run
+from experiments import (
+    accuracy,
+    accuracy_tables,
+    bench,
+    data_tables,
+    goals,
+    step_benchmark,
+    synthesis,
+    synthesis_tables,
+    translation,
+)
+from experiments.own_guide import OwnGuide
 from p2p.errors import P2PError
+from p2p.logic.tokens import to_tokens
 from p2p.models.batching import Batch
-from p2p.models.network import Widths
+from p2p.models.network import Network, Widths, initial_weights
 from p2p.models.store import load_network
-from p2p.training.loop import Learner
-from p2p.training.schedule import Schedule
-
-
-@pytest.fixture(scope="module")
-def run(recipe, tmp_path_factory):
-    profile = Profile("tiny", recipe, Widths(8, 8, 16, 8), Schedule(4, 200, rate=0.003), 4, 0.2)
-    run = Run(profile, 3, tmp_path_factory.mktemp("runs"), jobs=1)
-    run.train()
-    return run
+from p2p.syntax.read_prop import parse_prop
+from p2p.syntax.read_term import parse_term
 
 
 def test_the_data_tables_count_the_data(run, capsys):
@@ -30,24 +33,32 @@ def test_the_data_tables_count_the_data(run, capsys):
     assert f"{len(run.data.training.rules):,}" in printed
 
 
-def test_the_accuracy_table_agrees_with_the_training_log(run, capsys):
+def test_the_accuracy_tables_agree_with_the_training_logs(run, capsys):
     accuracy.show(run)
-    rows = json.loads((run.folder / "accuracy.json").read_text())["rows"]
-    table = accuracy.summarize(rows)
-    log = json.loads((run.folder / "paper/training.json").read_text())
-    assert table["all"][0] == len(run.data.validation.rules)
-    assert table["1"][0] == len(run.data.validation)
-    assert table["all"][1] == pytest.approx(100 * log[-1]["validation_accuracy"], abs=0.3)
-    assert f"ours {table['all'][1]:.2f}%, paper 96.79%" in capsys.readouterr().out
+    printed = capsys.readouterr().out
+    for model, published in (("paper", 96.79), ("obligation-free", 88.52)):
+        record = accuracy.record(run, model)
+        counts = {tuple(row[:2]): row[2] for row in accuracy_tables.listed(record).rows}
+        assert counts["all", "All"] == len(run.data.validation.rules)
+        assert counts["1", "All"] == len(run.data.validation)
+        cells, ungrouped = map(accuracy_tables.cells, (record, record | {"groups": []}))
+        assert {k: s.value for k, s in cells.items()} == pytest.approx(
+            {k: s.value for k, s in ungrouped.items()}
+        )
+        log = json.loads((run.folder / model / "training.json").read_text())
+        overall = cells["all", "All"].value
+        assert overall == pytest.approx(100 * log[-1]["validation_accuracy"], abs=0.3)
+        assert f"ours {overall:.2f}%, paper {published}%" in printed
 
 
 def test_synthesis_records_every_goal(run, capsys):
-    synthesis.show(run, synthesis.ENGINES, "builtin", 0.2)
-    record = json.loads((run.folder / "synthesis-uniform-builtin-0.2s.json").read_text())
+    synthesis.show(run, None, "builtin", 0.05)
+    record = json.loads((run.folder / "synthesis-uniform-builtin-0.05s.json").read_text())
     assert [row["set"] for row in record["rows"]] == ["small"] * 4 + ["large"] * 4
     sizes = run.data.validation.proof_sizes[[row["index"] for row in record["rows"]]]
     assert sizes[:4].max() <= 6 < sizes[4:].min()
-    assert "466/500" in capsys.readouterr().out
+    printed = capsys.readouterr().out
+    assert all(text in printed for text in ("466/500", "157/500", "ours, seq2seq", "ours, decide"))
 
 
 def test_adaptation_goes_on_from_the_papers_weights(run):
@@ -57,12 +68,84 @@ def test_adaptation_goes_on_from_the_papers_weights(run):
 
 def test_failures_stay_in_the_denominator():
     statuses = [("proved", 1.0), ("proved", 2.0), ("unknown", 9.0), ("error", 0.0)]
-    rows = [{"status": s, "seconds": seconds, "expansions": 4} for s, seconds in statuses]
-    assert synthesis.summarize(rows, early=1.5) == ["2/4", "1", "1.500", "4"]
+    rows = [
+        {"set": name, "status": status, "seconds": seconds, "expansions": 4}
+        for status, seconds in statuses
+        for name in goals.SETS
+    ]
+    table = synthesis_tables.brief("", [{"engine": "paper", "timeout": 9, "rows": rows}])
+    assert table.rows[-1] == ["large", "ours, paper", "9 s", "2/4", 1, 1.5, 4]
+
+
+def test_raw_output_is_judged_by_the_kernel(run):
+    goal, proof = parse_prop("a -> b -> a"), to_tokens(parse_term(r"\x y -> x"))
+    written = [proof, to_tokens(parse_term(r"\x y -> y")), proof[:-1], proof[:1]]
+    outcomes = ["proof", "term", "repaired proof", "repaired term"]
+    assert [translation.outcome(goal, tokens) for tokens in written] == outcomes
+    assert translation.table(translation.record(run)).rows[-1][1] == len(run.data.validation)
+
+
+def test_the_exported_goals_are_the_measured_ones(run):
+    goals.export(run)
+    lines = [
+        x for s in goals.SETS for x in (run.folder / f"goals/{s}.txt").read_text().splitlines()
+    ]
+    chosen = [run.data.validation.goal(index) for _, index in goals.choose_goals(run)]
+    assert list(map(parse_prop, lines)) == chosen
+    training = (run.folder / "goals/training.txt").read_text().splitlines()
+    assert len(training) == len(run.data.training)
+    assert not {line.split(" :: ")[1] for line in training} & set(lines)
+
+
+def test_the_guide_in_the_manual_is_evaluated_like_our_own(run, tmp_path, capsys):
+    page = (ROOT / "docs/own-guide.md").read_text()
+    (tmp_path / "mine.py").write_text(page.split("```python\n")[1].split("```")[0])
+    guide = OwnGuide(f"{tmp_path}/mine.py:ByShape")
+    accuracy.show(run, guide)
+    record = json.loads((run.folder / "accuracy-guide-ByShape.json").read_text())
+    assert accuracy_tables.cells(record)["1", "Abs"].value == 100
+    synthesis.show(replace(run, jobs=2), ["uniform"], "builtin", 0.2, guide)
+    own, control = (
+        json.loads((run.folder / f"synthesis-{name}-builtin-0.2s.json").read_text())["rows"]
+        for name in ("guide-ByShape", "uniform")
+    )
+    assert [row["index"] for row in own] == [row["index"] for row in control]
+    assert any(row["status"] == "proved" for row in own)
+    assert "guide-ByShape" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("source", "words"),
+    [
+        ("x = 1", "does not define G"),
+        ("class G: pass", "no method for_goal"),
+        ("class G:\n  def for_goal(self, goal):\n    return 1 / 0", "line 3: ZeroDivisionError"),
+        ("class G:\n  for_goal = lambda *_: lambda holes: [[1]]", "8 probabilities"),
+    ],
+)
+def test_a_faulty_guide_gets_a_message(run, tmp_path, source, words):
+    (tmp_path / "mine.py").write_text(source)
+    with pytest.raises(P2PError, match=words):
+        accuracy.show(run, OwnGuide(f"{tmp_path}/mine.py:G"))
+
+
+def test_the_benchmark_sets_djinn_beside_us_and_finds_wrong_answers(run, tmp_path, monkeypatch):
+    tool("djinn")
+    monkeypatch.setattr(bench, "_CHAINS", (20,))
+    monkeypatch.setattr(bench, "_REPEATS", 1)
+    (folder := tmp_path / "mine").mkdir()
+    (folder / "a.txt").write_text("~~(p <-> p) & ()\np | ~p\na ->\n")
+    (folder / "b.p").write_text("% Status (intuit.) : Theorem\nfof(c, conjecture, p).")
+    bench.show(run, [folder], ["decide", "djinn"], 30)
+    record = json.loads((run.folder / "bench-30s.json").read_text())
+    assert str(tmp_path) not in json.dumps(record)
+    assert [row[:8] for row in bench.sets_table(record).rows[-2:]] == [
+        ["mine", engine, 4, 1, 2, 0, 1, 1] for engine in ("decide", "djinn")
+    ]
 
 
 def test_weights_are_scored_only_on_their_own_split(run, tmp_path):
-    other = replace(run, seed=4, runs=tmp_path)
+    other = replace(run, seed=4, runs=tmp_path / "other")
     with pytest.raises(P2PError, match="make train PROFILE=tiny SEED=4"):
         accuracy.show(other)
     (other.folder / "paper").mkdir(parents=True)
@@ -84,7 +167,6 @@ def test_the_benchmark_counts_the_products_that_a_step_makes(data):
             return getattr(ufunc, method)(*plain, **options)
 
     widths, batch = Widths(5, 6, 7, 3), Batch.from_proofs(data.validation)
-    network = Learner(widths, Schedule(), 0).link.on_numpy()
-    weights = {name: array.view(Counting) for name, array in network.weights.items()}
-    type(network)(widths, weights)(batch)
+    weights = {name: array.view(Counting) for name, array in initial_weights(widths, 0).items()}
+    Network(widths, weights)(batch)
     assert step_benchmark.operations(batch, widths) == 3 * sum(counted)

@@ -1,0 +1,96 @@
+import json
+import shutil
+from copy import deepcopy
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from experiments import accuracy, intervals, report
+from experiments.records import RESULTS
+from experiments.report.claims import verdicts
+from experiments.report.evidence import Evidence
+
+
+def test_intervals_cover_the_truth_when_proofs_are_right_or_wrong_together():
+    rng, grouped, naive = np.random.RandomState(0), 0, 0
+    for _ in range(400):
+        sizes = rng.randint(1, 30, 150)
+        right = rng.binomial(sizes, rng.choice([0.5, 1.0], 150, p=[0.2, 0.8]))
+        share = intervals.grouped([(n, r, 1) for n, r in zip(sizes, right, strict=True)])
+        grouped += share.low <= 90 <= share.high
+        share = intervals.wilson(right.sum() / sizes.sum(), sizes.sum())
+        naive += share.low <= 90 <= share.high
+    assert naive < 300
+    assert 368 <= grouped <= 392
+
+
+def test_known_values():
+    assert intervals.wilson(0.5, 100) == pytest.approx((50, 40.38, 59.62), abs=0.01)
+    assert intervals.grouped([(3, 3, 10)]).low == pytest.approx(72.25, abs=0.01)
+    assert intervals.sign_test(9, 1) == pytest.approx(22 / 1024)
+    assert intervals.sign_test(0, 0) == 1
+
+
+def test_the_committed_report_is_what_its_records_give(tmp_path):
+    recorded = RESULTS / "cpu"
+    text = report.write(recorded, tmp_path).read_text()
+    assert [line for line in text.splitlines() if "differences.md" not in line] == [
+        line
+        for line in (recorded / "report.md").read_text().splitlines()
+        if "differences.md" not in line
+    ]
+    assert text.split("\n## ")[1].startswith("Known differences")
+    tables = [
+        {f.name: f.read_text() for f in (d / "tables").iterdir()} for d in (tmp_path, recorded)
+    ]
+    assert tables[0] == tables[1]
+
+
+def verdict(evidence, words):
+    return next(found for claim, found, _ in verdicts(evidence).rows if words in claim)
+
+
+def test_verdicts_follow_the_numbers():
+    evidence = Evidence.load(RESULTS / "cpu")
+    swapped = dict(zip(evidence.accuracy, reversed(evidence.accuracy.values()), strict=True))
+    assert verdict(evidence, "Obligations raise") == "holds"
+    assert verdict(replace(evidence, accuracy=swapped), "Obligations raise") == "does not hold"
+    assert verdict(replace(evidence, accuracy={}), "Obligations raise") == "not run"
+
+    def with_large(count, timeout):
+        record = deepcopy(evidence.longest("paper")) | {"timeout": timeout}
+        for place, row in enumerate(row for row in record["rows"] if row["set"] == "large"):
+            row["status"] = "proved" if place < count else "unknown"
+        return verdict(replace(evidence, synthesis=[record]), "93.2%")
+
+    assert [with_large(*case) for case in [(466, 10), (460, 180), (430, 180), (430, 10)]] == [
+        *("holds", "consistent", "does not hold", "undecided")
+    ]
+
+
+def test_what_was_not_run_is_called_that_and_stale_records_are_left_out(run, capsys):
+    accuracy.show(run)
+    shutil.rmtree(run.folder / "obligation-free")
+    report.show(run)
+    assert "leaving out" in capsys.readouterr().err
+    text = (run.folder / "report.md").read_text()
+    assert "### Without obligations\n\nNot run." in text
+    assert "## Synthesis\n\nNot run." in text
+
+
+def test_records_of_the_first_release_still_open(run):
+    header = {"version": 1, "command": "", "date": "2026-01-01", "commit": None, "versions": {}}
+    header |= {"hardware": "any", "profile": "tiny", "seed": 3, "data": run.data.fingerprint}
+    counts = [
+        {"depth": 1, "rule": "Abs", "answer": answer, "count": 3} for answer in ("Abs", "App")
+    ]
+    (run.folder / "accuracy.json").write_text(json.dumps(header | {"rows": counts}))
+    goal = {"index": 0, "status": "proved", "size": 2, "expansions": 2, "seconds": 0.5}
+    goal |= {"guide_seconds": 0.1, "checker_seconds": 0.3}
+    header |= {"engine": "paper", "checker": "ghci", "timeout": 10, "jobs": 2}
+    rows = [goal | {"set": name} for name in ("small", "large")]
+    (run.folder / "synthesis-paper-ghci-10s.json").write_text(json.dumps(header | {"rows": rows}))
+    report.show(run)
+    assert "all,All,6,96.79,50.0,,," in (run.folder / "tables/accuracy-paper.csv").read_text()
+    assert "paper,ghci,10,1.0,0.2,0.6,0.2,0" in (run.folder / "tables/time-split.csv").read_text()

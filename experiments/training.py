@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import os
+import shutil
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
@@ -53,7 +54,8 @@ def _make_room(run: Run, model: str) -> None:
                     f"{model}: the settings have changed; keeping the old as {old}", file=sys.stderr
                 )
                 folder.rename(run.folder / old)
-    if not folder.exists() and (run.folder / shelf(wanted)).exists():
+    if not any(folder.glob("*.npz")) and (run.folder / shelf(wanted)).exists():
+        shutil.rmtree(folder, ignore_errors=True)
         (run.folder / shelf(wanted)).rename(folder)
 
 

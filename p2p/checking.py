@@ -94,7 +94,7 @@ def likelihood(goal: str, proof: str, *, model: Model = None) -> float:
         kernel.check(prop, term)
     except kernel.InvalidProof as error:
         raise P2PError(f"the term does not prove the goal: {error}") from error
-    if reason := obstacle(prop, term):
+    if reason := obstacle(prop, term, math.inf):
         raise P2PError(reason)
     steps = step_probabilities(prop, term, load_guide("paper", model))
     return math.prod(step.probability for step in steps)

@@ -15,12 +15,12 @@ from p2p.syntax.show import show_prop
 _MOST_STEPS = 1000
 
 
-def obstacle(goal: Prop, proof: Term) -> str | None:
+def obstacle(goal: Prop, proof: Term, most_steps: float = _MOST_STEPS) -> str | None:
     """Why no network can score this proof, if none can."""
     if reason := beyond_the_paper(goal):
         return f"the network {reason}"
-    if size(proof) > _MOST_STEPS:
-        return f"the network scores proofs of up to {_MOST_STEPS:,} nodes"
+    if size(proof) > most_steps:
+        return f"the network scores proofs of up to {most_steps:,} nodes"
     if any(isinstance(node, (Unit, Absurd, Let)) for node in subterms(proof)):
         return "the network has no rule for let, () or absurd"
     return None

@@ -38,8 +38,8 @@ class Result:
     proof: str | None = None
     size: int | None = None
     name: str | None = None
-    given: list[str] | None = None
-    proofs: list[str] | None = None
+    given: list[str] | None = field(default=None, hash=False)
+    proofs: list[str] | None = field(default=None, hash=False)
     others: list[terms.Term] = field(default_factory=list, repr=False, hash=False)
     unique: bool | None = None
     exhaustive: bool | None = None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from contextlib import suppress
 from operator import itemgetter
 
@@ -36,13 +37,15 @@ def _best_first(proofs: list[Proof]) -> list[Proof]:
 
 class _Attempt:
     def __init__(self, goal: Prop, given: int, deadline: float, search: Search) -> None:
-        self.goal, self.given, self.search, self.tick = goal, given, search, until(deadline)
+        self.goal, self.given, self.search, self.deadline = goal, given, search, deadline
+        # Better proofs are looked for only so long that they can still be checked and printed.
+        self.early = until(deadline - min(0.2 * (deadline - time.monotonic()), 1))
         self.tables = truth_tables(goal)
         self.found: list[Proof] = []
         self.depth = 0
 
     def first(self, steps: int) -> None:
-        ranked = RankedSearch(self.tables, self.given, 1, 1, steps, self.tick)
+        ranked = RankedSearch(self.tables, self.given, 1, 1, steps, until(self.deadline))
         with suppress(OutOfSteps, TimeoutError):
             for self.depth in _DEPTHS:
                 self.found = ranked.proofs(self.goal, self.depth)
@@ -51,36 +54,36 @@ class _Attempt:
         self.search.expansions += ranked.expansions
 
     def improve(self, wanted: int) -> None:
+        """Leaves `found` with distinct proofs, best first: `wanted` and one more, if it can."""
         listing = wanted > 1
         steps = _BETTER_IF_SMALL if self.goal.size <= _SMALL else _BETTER
         width, copies = (8 + 8 * wanted, 4 * wanted) if listing else (8, 2)
         steps = _LISTING * (4 + wanted) if listing else steps
-        ranked = RankedSearch(self.tables, self.given, width, copies, steps, self.tick)
-        enough = self.depth + _DEEPER + (wanted if listing else 0)
-        seen: dict[tuple[int, ...], Proof] = {}
-        with suppress(OutOfSteps, TimeoutError):
-            for depth in range(self.depth, enough + 1):
-                found = ranked.proofs(self.goal, depth)
-                self.found += found
-                if not ranked.cuts:
-                    self.search.exhaustive = not ranked.dropped
+        tick = self.early
+        ranked = RankedSearch(self.tables, self.given, width, copies, steps, tick)
+        behaviours: dict[Proof, tuple[int, ...]] = {}
+
+        def distinct(proofs: list[Proof]) -> list[Proof]:
+            ordered, seen = _best_first(list(dict.fromkeys(proofs))), dict[object, Proof]()
+            for proof in ordered if len(ordered) > 1 else ():
+                if proof not in behaviours:
+                    tick()
+                    behaviours[proof] = behaviour(self.goal, proof[3], 128 if listing else 6)
+                seen.setdefault(behaviours[proof], proof)
+                if len(seen) > wanted:
                     break
-                if not listing and depth > self.depth and found and not found[0][0]:
+            return list(seen.values()) or ordered
+
+        with suppress(OutOfSteps, TimeoutError):
+            for extra in range(_DEEPER + (wanted if listing else 1)):
+                self.found = distinct(self.found + ranked.proofs(self.goal, self.depth + extra))
+                if not ranked.cuts:
+                    self.search.exhaustive = listing and not ranked.dropped
+                    break
+                has_best = extra >= (_DEEPER if self.found[0][0] else 1)
+                if has_best and (not listing or len(self.found) > wanted):
                     break
         self.search.expansions += ranked.expansions
-        self.found = _best_first(list(dict.fromkeys(self.found)))
-        if len(self.found) > 1:
-            candidates, self.found, whole = self.found, self.found[:1], False
-            with suppress(TimeoutError):
-                for proof in candidates:
-                    self.tick()
-                    seen.setdefault(behaviour(self.goal, proof[3], 128 if listing else 6), proof)
-                    self.found = list(seen.values())
-                    if len(seen) > wanted:
-                        break
-                else:
-                    whole = True
-            self.search.exhaustive &= whole and listing
 
 
 @deep_recursion()
@@ -100,6 +103,9 @@ def auto(goal: Prop, given: int, wanted: int, deadline: float) -> Search:
         if not (attempt and attempt.found):
             decided.expansions += search.expansions
             return decided
-    attempt.improve(wanted)
+    # A wide search may not finish even its first depth, so long lists are approached in stages.
+    for count in [*(n for n in (6, 30, 150) if n < wanted), wanted]:
+        if not search.exhaustive:
+            attempt.improve(count)
     search.proof, *search.others = (to_term(proof[3]) for proof in attempt.found)
     return search

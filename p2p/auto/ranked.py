@@ -23,6 +23,7 @@ Proof = tuple[int, int, int, Named]
 
 _VALUATIONS = 768
 _ALWAYS = (1 << _VALUATIONS) - 1
+_PAIRS = 256
 
 
 class OutOfSteps(Exception):
@@ -95,6 +96,7 @@ class RankedSearch:
         found.sort(key=itemgetter(1, 0))
         kept: list[Proof] = []
         for proof in found:
+            self.tick()
             unused, covers, rivals = proof[0], proof[2] & scope.arguments, 0
             for other in kept:
                 rivals += other[0] <= unused and not covers & ~other[2]
@@ -108,12 +110,18 @@ class RankedSearch:
         self.dropped |= len(kept) < len(found)
         return kept
 
+    def _pairs(self, firsts: list[Proof], seconds: list[Proof]) -> list[tuple[Proof, Proof]]:
+        """Every combination, or of very many, those that are early in at least one list."""
+        room = max(_PAIRS, 2 * self.width)
+        pairs = [(a, b) for i, a in enumerate(firsts, 1) for b in seconds[: room // i]]
+        self.dropped |= len(pairs) < len(firsts) * len(seconds)
+        self._spend(len(pairs) // 2)
+        return pairs
+
     def _joined(self, kind: type, firsts: list[Proof], seconds: list[Proof]) -> list[Proof]:
-        self._spend(len(firsts) * len(seconds) // 3)
         return [
             (a[0] + b[0], a[1] + b[1] + 1, a[2] | b[2], (kind, a[3], b[3]))
-            for a in firsts
-            for b in seconds
+            for a, b in self._pairs(firsts, seconds)
         ]
 
     def _solve(self, scope: Scope, goal: Prop, depth: int, given: int = 0) -> list[Proof]:
@@ -224,14 +232,12 @@ class RankedSearch:
                 return [(*branches[0][:3], branches[0][3][1])]
             return [
                 (a + b, m + n + 1, u | v, (CaseSum, subject, x, left, x, right))
-                for a, m, u, subject in subjects
-                for b, n, v, (left, right) in branches
+                for (a, m, u, subject), (b, n, v, (left, right)) in self._pairs(subjects, branches)
             ]
         bodies = self._bound(self._enter(scope, formula, "parts"), goal, depth - 1)
         return [
             (a + b, m + n - 1, u | v & ~(1 << 2 * x), (CasePair, subject, *body[2:]))
-            for a, m, u, subject in subjects
-            for b, n, v, body in bodies
+            for (a, m, u, subject), (b, n, v, body) in self._pairs(subjects, bodies)
             if v >> 2 * x
         ]
 
@@ -246,12 +252,10 @@ class RankedSearch:
             if self.width == 1 and not found[0][2] & own:
                 return [(*found[0][:3], (None, found[0][3]))]
             sides.append(found)
-        self._spend(len(sides[0]) * len(sides[1]))
         same = [(Left, x), (Left, (Unit,))], [(Right, x), (Right, (Unit,))]
         both = [
             (a + b, m + n, (u | v) & ~own, (left, right))
-            for a, m, u, left in sides[0]
-            for b, n, v, right in sides[1]
+            for (a, m, u, left), (b, n, v, right) in self._pairs(*sides)
             if ((u | v) & own or left != right)
             and not (goal is formula and self.width > 1 and left in same[0] and right in same[1])
         ]

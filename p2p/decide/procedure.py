@@ -49,7 +49,7 @@ def decide(goal: Prop, deadline: float) -> Search:
     with suppress(TimeoutError):
         problem = Problem(goal, tick)
         literals = (clause.literals() for clause in problem.clauses)
-        with sat.incremental(literals, len(problem.variables)) as solver:
+        with sat.incremental(literals, len(problem.variables), tick) as solver:
             worlds = WorldSearch(problem, solver, tick)
             try:
                 root = worlds.run()

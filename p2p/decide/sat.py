@@ -28,9 +28,12 @@ def solve(
 
 
 @contextmanager
-def incremental(clauses: Iterable[list[int]], variables: int) -> Iterator[Any]:
+def incremental(clauses: Iterable[list[int]], variables: int, tick: Tick) -> Iterator[Any]:
     """A solver that tries true first. Its models are then maximal, and leave little to prove."""
-    with Minisat22(bootstrap_with=clauses) as solver:
+    with Minisat22() as solver:
+        for clause in clauses:
+            tick()
+            solver.add_clause(clause)
         solver.set_phases(range(1, variables + 1))
         yield solver
 

@@ -232,7 +232,12 @@ def positions(term: Term) -> Iterator[tuple[Path, Term]]:
 
 def size(term: Term) -> int:
     """The number of nodes. A hole counts 1."""
-    return sum(1 for _ in subterms(term))
+    nodes = [term]
+    for node in nodes:  # which grows meanwhile
+        if type(node) is not Var:
+            for field in node.__match_args__:
+                nodes.append(getattr(node, field))
+    return len(nodes)
 
 
 def scope(path: Path) -> int:

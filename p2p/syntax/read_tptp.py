@@ -59,7 +59,7 @@ def _unary(tokens: Tokens, depth: int) -> Prop:
     tokens.limit_nesting(depth)
     word = tokens.peek()
     if tokens.skip("("):
-        inside = _formula(tokens, 1, depth + (tokens.peek(-2) not in _OPERATORS))
+        inside = _formula(tokens, 1, depth + 1)
         tokens.expect(")")
         return inside
     if tokens.skip("~"):

@@ -8,7 +8,7 @@ HERE = Path(__file__).parent
 setup(
     name="prop2proof",
     version=re.findall(r'__version__ = "(.+)"', (HERE / "p2p/__init__.py").read_text("utf-8"))[0],
-    description="Checked proofs of propositions, found by neural-network-guided search",
+    description="Checked proofs and countermodels for propositions, by neural and symbolic search",
     long_description=(HERE / "README.md").read_text("utf-8"),
     long_description_content_type="text/markdown",
     license="MIT",

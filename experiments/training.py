@@ -79,8 +79,7 @@ def _train(run: Run, hardware: Hardware, model: str, line: int = 0) -> None:
 def _worker(run: Run) -> Iterator[Callable[[tuple[int, list[str]]], None]]:
     def work(item: tuple[int, list[str]]) -> None:
         line, chain = item
-        if "paper" not in chain:
-            os.nice(5)  # the longest chain keeps a core, so that all end at about the same time
+        os.nice(3 * line)  # longer chains come first, so that all end at about the same time
         for model in chain:
             _train(run, Hardware(), model, line)
 

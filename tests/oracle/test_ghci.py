@@ -4,13 +4,18 @@ import signal
 import subprocess
 import time
 from collections import Counter
+from contextlib import nullcontext
+from functools import reduce
 from random import Random
 
 import pytest
-from support import ENV, P2P, PEIRCE, damaged, running, wait_for
+from support import ENV, P2P, PEIRCE, damaged, running, sample_goals, wait_for
 
+from p2p.decide import procedure
 from p2p.errors import CheckerError
-from p2p.logic.terms import HOLE, Abs, Var
+from p2p.logic import kernel
+from p2p.logic.props import Atom, Implies
+from p2p.logic.terms import HOLE, Abs, Var, subterms
 from p2p.oracle.checker import BuiltinChecker
 from p2p.oracle.ghci import GhciChecker
 from p2p.search.guide import UniformGuide
@@ -89,7 +94,9 @@ def test_a_search_goes_on_when_ghci_is_killed_or_hangs(ghc, blow):
 
 
 def test_a_hang_at_the_deadline_is_a_timeout_even_in_mid_write(ghc):
-    goal = parse_prop("a -> " * 60_000 + "a")  # more than the socket holds
+    goal = reduce(
+        lambda rest, a: Implies(a, rest), [Atom("a")] * 60_000
+    )  # more than the socket holds
     with GhciChecker(patience=1000) as checker:
         os.kill(checker.pid, signal.SIGSTOP)
         with pytest.raises(TimeoutError):
@@ -148,3 +155,31 @@ def test_nothing_is_left_behind(ghc, ending, jobs, tmp_path):
     assert b"Traceback" not in errors
     wait_for(lambda: not family & set(running()))
     assert ending == "kill" or not list(tmp_path.iterdir())
+
+
+def test_the_checkers_and_the_kernel_agree_on_falsity_truth_and_let(ghci, monkeypatch):
+    monkeypatch.setattr(procedure, "_SMALL", 0)  # so that lemmas stay
+    rng, verdicts, kinds = Random(5), [], set()
+    for goal in sample_goals(5, 250, 9):
+        proof = procedure.decide(goal, math.inf).proof
+        for term in [proof, *(damaged(rng, proof) for _ in range(4))] if proof else []:
+            verdicts.append(found := BuiltinChecker().obligations(goal, term, math.inf))
+            assert ghci.obligations(goal, term, math.inf) == found, (goal, term)
+            kinds.update(type(node).__name__ for node in subterms(term))
+            with nullcontext() if found == () else pytest.raises(kernel.InvalidProof):
+                kernel.check(goal, term)
+    assert {"Let", "Unit", "Absurd"} <= kinds
+    assert None in verdicts
+    goal = parse_prop("a -> b -> (a, b)")
+    polymorphic = parse_term(r"\x y -> let i = \z -> z in (i x, i y)")
+    assert ghci.obligations(goal, polymorphic, math.inf) is None
+
+
+def test_a_named_goal_survives_a_restart_and_gives_way_to_the_next(ghc):
+    term = parse_term("case _ of (x, y) -> _")
+    with GhciChecker() as checker:
+        for goal in map(parse_prop, ["a -> b", "b & c"]):
+            for query in range(30):
+                if query == 25:
+                    os.killpg(checker.pid, signal.SIGKILL)
+                assert checker.obligations(goal, term, math.inf)[1] is goal

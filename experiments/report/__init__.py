@@ -44,5 +44,5 @@ def show(run: Run, source: Path | None = None) -> None:
         gather(run)
     path = write(source or run.folder, run.folder if source is None else run.runs / "report")
     for claim, verdict, _ in verdicts(Evidence.load(source or run.folder)).rows:
-        print(f"{verdict:>13}  {claim}")
+        print(f"{verdict:>14}  {claim}")
     print(f"\nThe report is {path}")

@@ -16,7 +16,7 @@ from experiments.synthesis_tables import proved, tried
 from experiments.tables import Table
 
 HOLDS, FAILS, UNDECIDED, NOT_RUN = "holds", "does not hold", "undecided", "not run"
-CONSISTENT = "consistent"
+CONSISTENT, HIGHER, LOWER = "consistent", "ours is higher", "ours is lower"
 
 METHOD = (
     "A comparison holds or fails when the 95% intervals are apart, and is undecided otherwise. "
@@ -72,6 +72,19 @@ def _overall(evidence: Evidence) -> Finding:
     return _reaches(ours, paper), f"{ours}, a difference of {ours.value - paper:+.2f}"
 
 
+def _matches(ours: Share, published: float) -> str:
+    """For a figure that the paper gives to show a weakness, so that more is not simply better."""
+    if ours.low <= published <= ours.high:
+        return CONSISTENT
+    return HIGHER if ours.low > published else LOWER if ours.high < published else UNDECIDED
+
+
+def _without_obligations(evidence: Evidence) -> Finding:
+    ours = _cell(evidence, "All", model="obligation-free")
+    paper = published.OBLIGATION_FREE["all"][1] or 0
+    return _matches(ours, paper), f"{ours}, a difference of {ours.value - paper:+.2f}"
+
+
 def _threshold(
     rules: tuple[str, ...], band: str, percent: float, over: bool, evidence: Evidence
 ) -> Finding:
@@ -113,8 +126,8 @@ def _proves(engine: str, goals: str, evidence: Evidence) -> Finding:
     count, total = len(proved(record, goals)), len(tried(record, goals))
     ours, paper = wilson(count / total, total), published.SYNTHESIS[engine][goals][0]
     target = 100 * paper / published.SYNTHESIS_GOALS
-    verdict = _reaches(ours, target)
-    if verdict == FAILS and record["timeout"] < published.SYNTHESIS_TIMEOUT:
+    verdict = (_matches if (engine, goals) == ("seq2seq", "large") else _reaches)(ours, target)
+    if verdict in (FAILS, LOWER) and record["timeout"] < published.SYNTHESIS_TIMEOUT:
         verdict = UNDECIDED
     text = f"{count} of {total} at {record['timeout']:g} s, or {ours}"
     return verdict, text
@@ -171,12 +184,14 @@ CLAIMS: dict[str, Callable[[Evidence], Finding]] = {
     f"App, CasePair and CaseSum are poor at depths {DEEP} (under 50%)": partial(
         _threshold, _ELIMINATIONS, DEEP, 50, False
     ),
+    "Without obligations it is right only 88.52% of the time": _without_obligations,
     "Obligations raise accuracy": partial(_obligations_help, columns=COLUMNS[:1]),
     "Obligations raise the accuracy of every rule": partial(_obligations_help, columns=COLUMNS[1:]),
     "Obligations help most at depth": _help_most_when_deep,
     "Procedure 1 proves every small goal": partial(_proves, "paper", "small"),
     "Procedure 1 proves 93.2% of the large goals": partial(_proves, "paper", "large"),
     "The baseline proves every small goal": partial(_proves, "seq2seq", "small"),
+    "The baseline proves only 31.4% of the large goals": partial(_proves, "seq2seq", "large"),
     "Procedure 1 proves more large goals than the baseline": partial(_proves_more, "seq2seq"),
     **{
         f"Procedure 1 is faster than the baseline on the {goals} goals that each proves": partial(

@@ -139,7 +139,8 @@ class Document:
                 "## Benchmarks",
                 "From `make bench`: whole processes on one core, in 2 GB. Djinn has one process a "
                 "goal, and time-outs count in full. Our proofs and countermodels are all checked. "
-                "An answer is wrong if it goes against one of those or a problem's own header.",
+                "An answer is wrong if it goes against one of those or a problem's own header. "
+                "Peak memory is an upper bound, as it is never less than the launcher's.",
             )
         for record in self.evidence.benchmarks:
             self.say(f"### At {record['timeout']:g} s a goal")

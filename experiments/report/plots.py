@@ -71,13 +71,14 @@ def by_depth(found: Mapping[str, Record]) -> Figure:
     depths = range(1, 16)
     for model in sorted(found, key=lambda model: model != "paper"):
         cells, colour = accuracy_tables.cells(found[model]), _colour(model)
+        name = {"paper": "with obligations", "obligation-free": "without"}.get(model, model)
         for place, (panel, rule) in enumerate(zip(axes.flat, accuracy_tables.COLUMNS, strict=True)):
             value, low, high = np.array([cells.get((str(d), rule), [np.nan] * 3) for d in depths]).T
-            panel.plot(depths, value, color=colour, label=f"{model}, ours")
+            panel.plot(depths, value, color=colour, label=f"{name}, ours")
             panel.fill_between(depths, low, high, color=colour, alpha=0.2, linewidth=0)
             if table := published.ACCURACIES.get(model):
                 theirs = np.array([table[str(depth)][place + 1] for depth in depths], float)
-                panel.plot(depths, theirs, "--", color=colour, label=f"{model}, published")
+                panel.plot(depths, theirs, "--", color=colour, label=f"{name}, published")
             panel.set(title=rule, xticks=[1, 5, 10, 15], ylim=(-2, 102))
     axes[2, 1].set_xlabel("Depth of the hole (shaded: our 95% interval)")
     axes[1, 0].set_ylabel("Validation accuracy, %")
@@ -91,7 +92,7 @@ def confusion(found: Mapping[str, Record]) -> Figure:
     for panel, model in zip(axes[0], sorted(found, key=lambda m: m != "paper"), strict=True):
         counts = np.array([row[1:] for row in accuracy_tables.confusion(found[model]).rows], float)
         shares = 100 * counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
-        panel.imshow(np.sqrt(shares), cmap="Blues", vmin=0, vmax=10)
+        panel.imshow(np.sqrt(shares), cmap="Blues", vmin=0, vmax=10, aspect="auto")
         for (row, column), share in np.ndenumerate(shares):
             if share >= 0.05:
                 ink = "white" if share > 40 else "black"

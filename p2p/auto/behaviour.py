@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from p2p.logic.limits import Tick
 from p2p.logic.named import Named
 from p2p.logic.props import TRUE, And, Implies, Or, Prop
 from p2p.logic.terms import Abs, Absurd, App, CasePair, CaseSum, Pair, Right, Unit
@@ -72,6 +73,9 @@ def _value(node: Named, env: dict[int, Any]) -> Any:
     return int(kind is Right), first
 
 
-def behaviour(goal: Prop, proof: Named, trials: int) -> tuple[int, ...]:
-    value = _value(proof, {})
-    return tuple(_digest(goal, value, trial, 0) for trial in range(trials))
+def behaviour(goal: Prop, proof: Named, trials: int, tick: Tick) -> tuple[int, ...]:
+    value, digests = _value(proof, {}), []
+    for trial in range(trials):
+        tick()
+        digests.append(_digest(goal, value, trial, 0))
+    return tuple(digests)

@@ -67,8 +67,7 @@ class _Attempt:
             ordered, seen = _best_first(list(dict.fromkeys(proofs))), dict[object, Proof]()
             for proof in ordered if len(ordered) > 1 else ():
                 if proof not in behaviours:
-                    tick()
-                    behaviours[proof] = behaviour(self.goal, proof[3], 128 if listing else 6)
+                    behaviours[proof] = behaviour(self.goal, proof[3], 128 if listing else 6, tick)
                 seen.setdefault(behaviours[proof], proof)
                 if len(seen) > wanted:
                     break

@@ -24,6 +24,9 @@ Proof = tuple[int, int, int, Named]
 _VALUATIONS = 768
 _ALWAYS = (1 << _VALUATIONS) - 1
 _PAIRS = 256
+#: A subproof is found once and written at each use, so few steps can make a huge term. The search
+#: gives up beyond this size, and leaves the goal to `decide`, which shares such subproofs.
+_LARGEST_PROOF = 1000
 
 
 class OutOfSteps(Exception):
@@ -148,6 +151,8 @@ class RankedSearch:
         elif not found and not isinstance(goal, (Implies, And)):
             found = self._eliminate_once(scope, goal, depth)
         found = self._best(found, scope)
+        if any(proof[1] > _LARGEST_PROOF for proof in found):
+            raise OutOfSteps
         is_final = self.cuts == cuts or (found and self.width == 1)
         scope.solved[goal if is_final else (goal, depth)] = found
         return list(found)

@@ -87,6 +87,13 @@ def test_a_goal_among_doubly_negated_hypotheses_is_that_hypothesis(count):
     assert result.expansions <= 200 + 5 * count
 
 
+def test_a_proof_whose_normal_form_is_huge_keeps_its_lemmas():
+    steps = [f"(p{i} -> p{i} -> p{i + 1})" for i in range(40)]
+    result = p2p.prove(" -> ".join([*steps, "p0", "p40"]), timeout=60)
+    assert (result.engine, "let " in result.proof) == ("decide", True)
+    assert result.size < 400
+
+
 def test_proofs_are_normal():
     results = p2p.prove_all([show_prop(goal) for goal in sample_goals(3, 200, 9)], timeout=60)
     proofs = [result.term for result in results if result.term]

@@ -21,11 +21,10 @@ CONSISTENT, HIGHER, LOWER = "consistent", "ours is higher", "ours is lower"
 METHOD = (
     "A comparison holds or fails when the 95% intervals are apart, and is undecided otherwise. "
     "A published figure holds when we reach it, and is consistent with ours when only our interval "
-    "does. A count that falls short even so, under a "
-    "shorter time limit than the paper's is undecided. Engines are compared on the same goals at "
-    "the same limit, and their counts by a sign test at the 5% level. "
-    "Where the paper only says high or low, the "
-    "threshold is ours. Every verdict is about this profile and seed."
+    "does. A count that falls short is undecided if our time limit was shorter than the paper's. "
+    "Engines are compared on the same goals at the same limit, and their counts by a sign test at "
+    "the 5% level. Where the paper only says high or low, the threshold is ours. Every verdict is "
+    "about this profile and seed."
 )
 
 _ELIMINATIONS = ("App", "CasePair", "CaseSum")

@@ -55,7 +55,7 @@ class Document:
             "## Known differences",
         )
         self.table("differences", settings.differences(evidence))
-        self.say(f"[The manual](<{manual}>) lists every point where we had to choose a reading.")
+        self.parts.append(f"[The manual](<{manual}>) lists every reading that we had to choose.")
         self.say("## Claims")
         self.table("claims", claims.verdicts(evidence))
         self.say(claims.METHOD)

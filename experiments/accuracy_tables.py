@@ -55,8 +55,8 @@ def listed(record: Record) -> Table:
     rows = []
     for depth in DEPTHS:
         for place, column in enumerate(COLUMNS, 1):
-            share, other = ours.get((depth, column)), depth in paper and paper[depth][place]
-            other = None if other is False else other
+            share = ours.get((depth, column))
+            other = paper[depth][place] if depth in paper else None
             gap = share.value - other if share and other is not None else None
             figures = [None if math.isnan(x) else x for x in share or [math.nan] * 3]
             rows.append([depth, column, nodes[depth, column], other, *figures, gap])

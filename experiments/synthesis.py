@@ -11,7 +11,7 @@ from contextlib import closing
 
 from tqdm import tqdm
 
-from experiments import djinn, records, synthesis_tables
+from experiments import bench, djinn, records, synthesis_tables
 from experiments.goals import choose_goals
 from experiments.own_guide import OwnGuide
 from experiments.profiles import MODELS
@@ -25,7 +25,6 @@ from p2p.syntax.show import show_prop
 #: These use no network and no checker. Djinn is not ours, and has the limit of `make bench`.
 SYMBOLIC = ("decide", "auto", "djinn")
 ENGINES = ("paper", "seq2seq", "uniform", "adapted", *SYMBOLIC)
-_DJINN_TIMEOUT = 2
 
 #: Finished goals are written down this often, so that a stopped run can go on from them.
 SAVE_SECONDS = 30
@@ -123,7 +122,7 @@ def show(
                 raise
             print(f"  {engine}: not run, since {error}", file=sys.stderr)
             continue
-        shorter = {"uniform": run.profile.control_timeout, "djinn": _DJINN_TIMEOUT}
+        shorter = {"uniform": run.profile.control_timeout, "djinn": bench.TIMEOUT}
         limits[engine] = timeout or min(shorter.get(engine, math.inf), run.profile.timeout)
         print(f"  {engine}: {source}, {limits[engine]:g} s a goal", file=sys.stderr)
 

@@ -16,7 +16,7 @@ from p2p.logic import kernel
 from p2p.logic.inference import sequents
 from p2p.logic.limits import no_limit
 from p2p.logic.props import Prop, unknowns
-from p2p.logic.terms import Abs, Hole, Left, Pair, Right, Term, Unit, Var, subterms
+from p2p.logic.terms import Abs, Hole, Left, Pair, Right, Term, Unit, Var
 from p2p.logic.unification import resolve
 from p2p.result import Result
 from p2p.search.likelihood import step_probabilities
@@ -78,7 +78,7 @@ def check(goal: str, term: str, *, given: Sequence[str] = (), model: Model = Non
     except ParseError as error:
         fields |= {"status": "error", "message": f"in the {part}, {error}"}
     else:
-        if any(isinstance(node, Hole) for node in subterms(proof)):
+        if holes:
             fields |= {"status": "unknown", "holes": holes}
         else:
             fields |= certified(read, Search(proof), None, no_limit)

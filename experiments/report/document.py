@@ -163,8 +163,7 @@ class Document:
             self.table("synthesis", synthesis_tables.against_paper(found))
             self.say("### At equal limits", "The median is over the proved goals.")
             self.table("equal-limits", synthesis_tables.at_equal_limits(found))
-            engines = dict.fromkeys(record["engine"] for record in found)
-            longest = [record for engine in engines if (record := self.evidence.longest(engine))]
+            longest = self.evidence.longest_of_each()
             for key, name in (("seconds", "time"), ("expansions", "expansions")):
                 figure = self.plots.solved(
                     [r for r in longest if key == "seconds" or r["engine"] not in SYMBOLIC], key

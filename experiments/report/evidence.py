@@ -68,3 +68,7 @@ class Evidence:
             r for r in self.synthesis if r["engine"] == engine and checker in (None, r["checker"])
         ]
         return max(found, key=lambda r: (r["checker"] == "ghci", r["timeout"]), default=None)
+
+    def longest_of_each(self) -> list[Record]:
+        engines = dict.fromkeys(record["engine"] for record in self.synthesis)
+        return [record for engine in engines if (record := self.longest(engine))]

@@ -29,11 +29,7 @@ def differences(evidence: Evidence) -> Table:
 
     main, baseline = (evidence.models.get(model) for model in ("paper", "seq2seq"))
     proofs = sum(row["proofs"] for row in evidence.data["rows"])
-    limits = ", ".join(
-        f"{engine} {record['timeout']:g} s"
-        for engine in dict.fromkeys(record["engine"] for record in evidence.synthesis)
-        if (record := evidence.longest(engine))
-    )
+    limits = ", ".join(f"{r['engine']} {r['timeout']:g} s" for r in evidence.longest_of_each())
     rows = [
         [
             "Convolution widths",

@@ -11,7 +11,7 @@ from __future__ import annotations
 
 from typing import Any, Literal
 
-from p2p.logic.named import Named
+from p2p.logic.named import Named, abstracted
 from p2p.logic.props import FALSE, TRUE, And, Implies, Or, Prop
 from p2p.logic.terms import Abs, CasePair
 
@@ -76,6 +76,5 @@ class Scope:
                 body = body[2]
             for pair, first, second, _ in cases:
                 body, added = (CasePair, pair, first, second, body), added + 2
-            for binder in reversed(binders):
-                body = Abs, binder, body
+            body = abstracted(binders, body)
         return (self.arguments & ~outer & ~uses).bit_count(), added, uses & outer, body

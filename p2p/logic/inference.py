@@ -26,6 +26,7 @@ from p2p.logic.terms import (
     Unit,
     Var,
     children,
+    subterms,
 )
 from p2p.logic.unification import Meta, Open, Type, Unifier, resolve
 
@@ -106,6 +107,11 @@ def subterm_types(term: Term, goal: Prop | None = None) -> list[Prop] | None:
     """
     typed = _annotate(term, goal or Meta())
     return resolve((wanted for _, wanted in typed), unknowns(goal)) if typed else None
+
+
+def types_by_id(proof: Term, goal: Prop) -> dict[int, Prop]:
+    """The type of each node of a proof, by the node's `id`."""
+    return dict(zip(map(id, subterms(proof)), subterm_types(proof, goal) or [], strict=True))
 
 
 def principal_type(term: Term) -> Prop | None:

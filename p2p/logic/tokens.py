@@ -43,11 +43,11 @@ def to_tokens(term: Term) -> bytes:
     return bytes(token(node, scope(path)) for path, node in positions(term))
 
 
-def subtree_end(tokens: bytes, start: int = 0) -> int | None:
-    """Where the term that begins at `start` ends, or None if the tokens run out first."""
+def subtree_end(tokens: bytes) -> int | None:
+    """Where the first term ends, or None if the tokens run out first."""
     owed = 1
-    for place in range(start, len(tokens)):
-        owed += ARITY[tokens[place]] - 1
+    for place, item in enumerate(tokens):
+        owed += ARITY[item] - 1
         if not owed:
             return place + 1
     return None

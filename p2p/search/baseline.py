@@ -20,7 +20,7 @@ from p2p.models.seq2seq import Seq2Seq
 from p2p.oracle.checker import Checker
 from p2p.search.distance import DistanceTo
 from p2p.search.outcome import Search
-from p2p.search.procedure import QUEUE_LIMIT, choices
+from p2p.search.procedure import choices, trim
 from p2p.search.repair import repair
 
 #: (cost, distance, serial number, parent term, its holes, its tokens before them, the filling)
@@ -71,7 +71,5 @@ def search_near(
             far = distance(tokens)
             entry = len(tokens) + far, far, next(serial), term, holes, written, choice
             heapq.heappush(queue, entry)
-        if len(queue) > QUEUE_LIMIT:
-            queue.sort()
-            del queue[QUEUE_LIMIT // 2 :]
+        trim(queue)
     return None

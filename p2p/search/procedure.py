@@ -18,6 +18,7 @@ import time
 from collections.abc import Iterator
 from functools import partial
 from itertools import count
+from typing import Any
 
 from p2p.logic.props import Prop
 from p2p.logic.terms import HOLE, SHAPES, STEPS, Compound, Path, Term, Var, fill, scope
@@ -33,6 +34,13 @@ OBLIGATION_LIMIT = 100_000
 
 #: (-log likelihood, serial number, parent term, its holes, the hole to fill, the filling)
 _Candidate = tuple[float, int, Term, tuple[Path, ...], int, Term]
+
+
+def trim(queue: list[Any]) -> None:
+    """Keep a heap within `QUEUE_LIMIT`."""
+    if len(queue) > QUEUE_LIMIT:
+        queue.sort()
+        del queue[QUEUE_LIMIT // 2 :]
 
 
 def choices(variables: int) -> Iterator[Var | Compound]:
@@ -76,9 +84,7 @@ def synthesize(goal: Prop, guide: Guide, checker: Checker, deadline: float) -> S
                 p = choice_probability(scores[place], choice.rule, variables)
                 total = cost - math.log(max(p, sys.float_info.min))
                 heapq.heappush(queue, (total, next(serial), term, holes, place, choice))
-            if len(queue) > QUEUE_LIMIT:
-                queue.sort()
-                del queue[QUEUE_LIMIT // 2 :]
+            trim(queue)
     except TimeoutError:
         pass
     return search

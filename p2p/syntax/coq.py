@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from p2p.logic.inference import subterm_types
+from p2p.logic.inference import types_by_id
 from p2p.logic.limits import deep_recursion
 from p2p.logic.props import Implies, Prop, atoms
 from p2p.logic.terms import (
@@ -18,7 +18,6 @@ from p2p.logic.terms import (
     Term,
     Unit,
     Var,
-    subterms,
 )
 from p2p.syntax.goal import Goal
 from p2p.syntax.names import distinct, in_ascii, variable
@@ -39,7 +38,7 @@ def definition(name: str, goal: Goal, proof: Term) -> str:
     # Atoms and hypotheses share one scope in Coq, so the keys of the latter are marked.
     keys = [*(atom.name for atom in atoms(goal.prop)), *(f" {given}" for given in goal.given)]
     names = distinct(keys, lambda key: in_ascii(key.strip()), RESERVED)
-    types = dict(zip(map(id, subterms(proof)), subterm_types(proof, goal.prop) or [], strict=True))
+    types = types_by_id(proof, goal.prop)
     out: list[str] = []
     scope, taken = list[str](), set(names.values())
 

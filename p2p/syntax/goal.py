@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -13,6 +12,7 @@ from p2p.syntax.names import HASKELL_KEYWORDS
 from p2p.syntax.read_prop import parse_signature
 from p2p.syntax.read_tptp import looks_like_tptp, parse_tptp
 from p2p.syntax.show import show_prop
+from p2p.syntax.tokens import is_name
 
 
 class Problem(NamedTuple):
@@ -51,7 +51,7 @@ def read_given(texts: Sequence[str]) -> dict[str, Prop]:
         except ParseError as error:
             raise P2PError(f"given {place}: {error}") from error
         name = name or f"h{place}"
-        if not re.match(r"[^\W\d]", name) or name[0].isupper():
+        if not is_name(name) or name[0].isupper():
             raise P2PError(f"given {place}: its name must begin with a small letter, not {name}")
         if name in given or name in HASKELL_KEYWORDS or name == "absurd":
             raise P2PError(f"given {place}: the name {name} is taken")

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from p2p.logic.inference import subterm_types
+from p2p.logic.inference import types_by_id
 from p2p.logic.limits import Tick, deep_recursion, no_limit
 from p2p.logic.props import FALSE, TRUE, And, Implies, Or, Prop
 from p2p.logic.terms import (
@@ -25,7 +25,6 @@ from p2p.logic.terms import (
     Right,
     Term,
     Var,
-    subterms,
 )
 from p2p.syntax import sugar
 from p2p.syntax.goal import Goal
@@ -192,7 +191,7 @@ def show_proof(goal: Goal, proof: Term, tick: Tick = no_limit) -> str:
     """A Haskell expression of the goal's written type, with the given hypotheses by their names."""
     if goal.written is goal.prop:
         return show_term(proof, given=goal.given, tick=tick)
-    types = dict(zip(map(id, subterms(proof)), subterm_types(proof, goal.prop) or [], strict=True))
+    types = types_by_id(proof, goal.prop)
     printer, want = _Printer(types, goal.given, tick), goal.written
     for name in goal.given:
         assert isinstance(proof, Abs) and isinstance(want, Implies)

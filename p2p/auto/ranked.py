@@ -14,7 +14,7 @@ from random import Random
 
 from p2p.auto.scopes import Head, Role, Scope
 from p2p.logic.limits import Tick
-from p2p.logic.named import Named, occurs
+from p2p.logic.named import Named, passes_on
 from p2p.logic.props import FALSE, TRUE, And, Implies, Or, Prop, subformulas
 from p2p.logic.terms import Abs, Absurd, App, CasePair, CaseSum, Left, Pair, Right, Unit
 
@@ -47,12 +47,6 @@ def truth_tables(goal: Prop) -> dict[Prop, int]:
             bits = rng.getrandbits
             tables[formula] = bits(_VALUATIONS) | bits(2 * third) | bits(third)
     return tables
-
-
-def _passes_on(variable: int, body: Named) -> bool:
-    """Whether a lambda with this body would be an η-expansion."""
-    is_call = type(body) is tuple and body[0] is App and body[2] == variable
-    return is_call and not occurs(variable, body[1])
 
 
 class RankedSearch:
@@ -190,7 +184,7 @@ class RankedSearch:
             return [
                 (unused, size + 1, uses & ~(1 << 2 * x), (Abs, x, body))
                 for unused, size, uses, body in bodies
-                if given or self.width == 1 or not _passes_on(x, body)
+                if given or self.width == 1 or not passes_on(x, body)
             ]
         if isinstance(goal, And):
             firsts = self._solve(scope, goal.left, depth)

@@ -37,6 +37,12 @@ def occurs(variable: int, node: Named) -> bool:
     return False
 
 
+def passes_on(variable: int, body: Named) -> bool:
+    """Whether a lambda with this body would be an η-expansion."""
+    is_call = type(body) is tuple and body[0] is App and body[2] == variable
+    return is_call and not occurs(variable, body[1])
+
+
 def applied(function: Named, arguments: list[Named]) -> Named:
     for argument in arguments:
         function = App, function, argument

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from p2p.errors import CheckerError, P2PError
 from p2p.logic import terms
@@ -17,12 +18,15 @@ from p2p.search.outcome import Search
 from p2p.search.procedure import synthesize
 from p2p.syntax.goal import Goal
 
-ENGINES = ("auto", "decide", "paper", "adapted", "uniform", "seq2seq")
+if TYPE_CHECKING:
+    from p2p.models.store import Wanted
+
+ENGINES = ("auto", "decide", "paper", "adapted", "uniform", "seq2seq", "context", "context-uniform")
 
 #: A network cannot be interrupted while it encodes a goal, so its goals are kept to a size that it
 #: encodes in a fraction of a second. Procedure 1 and GHCi also write goals out as trees.
 MAX_GOAL_SIZE = 20_000
-#: A larger proof from `auto` or `decide` is left to the kernel alone.
+#: A larger proof from an engine that needs no checker is left to the kernel alone.
 _MAX_SECOND_OPINION = 2000
 
 Model = str | os.PathLike[str] | Guide | None
@@ -49,6 +53,14 @@ def load_guide(engine: str, model: Model) -> Guide:
     from p2p.search.network_guide import NetworkGuide
 
     return NetworkGuide(load_network(SHIPPED[engine] if model is None else Path(model))[0])
+
+
+def _load_network(wanted: type[Wanted], engine: str, model: Model) -> Wanted:
+    from p2p.models.store import SHIPPED, load_as
+
+    if model is not None and not isinstance(model, (str, os.PathLike)):
+        raise P2PError(f"the {engine} engine takes a weights file as its model, not a guide")
+    return load_as(wanted, SHIPPED[engine] if model is None else Path(model))[0]
 
 
 def _in_the_papers_logic(engine: str, search: Callable[..., Search]) -> Searcher:
@@ -87,13 +99,19 @@ def load_engine(engine: str, model: Model, proofs: int) -> Searcher:
         from p2p.decide.procedure import decide
 
         return _with_second_opinion(lambda goal, deadline: decide(goal.prop, deadline))
-    if engine != "seq2seq":
-        return _in_the_papers_logic(engine, partial(synthesize, guide=load_guide(engine, model)))
-    if model is not None and not isinstance(model, (str, os.PathLike)):
-        raise P2PError("the seq2seq engine takes a weights file as its model, not a guide")
-    from p2p.models.seq2seq import Seq2Seq
-    from p2p.models.store import SHIPPED, load_as
-    from p2p.search.baseline import imitate
+    if engine in ("context", "context-uniform"):
+        from p2p.context.procedure import find_proof
 
-    network = load_as(Seq2Seq, SHIPPED[engine] if model is None else Path(model))[0]
-    return _in_the_papers_logic(engine, partial(imitate, network=network))
+        guide = None
+        if engine == "context":
+            from p2p.models.context import ContextNetwork
+
+            guide = _load_network(ContextNetwork, engine, model)
+        return _with_second_opinion(lambda goal, deadline: find_proof(goal.prop, guide, deadline))
+    if engine == "seq2seq":
+        from p2p.models.seq2seq import Seq2Seq
+        from p2p.search.baseline import imitate
+
+        network = _load_network(Seq2Seq, engine, model)
+        return _in_the_papers_logic(engine, partial(imitate, network=network))
+    return _in_the_papers_logic(engine, partial(synthesize, guide=load_guide(engine, model)))

@@ -98,7 +98,7 @@ def prove_all(
         raise P2PError("prove_all takes a list of goals: use prove for one")
     if engine not in ENGINES:
         raise P2PError(f"unknown engine {engine!r}: choose from {', '.join(ENGINES)}")
-    if engine in ("uniform", "decide") and model is not None:
+    if engine in ("uniform", "context-uniform", "decide") and model is not None:
         raise P2PError(f"the {engine} engine takes no model")
     if not timeout > 0:
         raise P2PError(f"the timeout must be a positive number of seconds, not {timeout}")

@@ -24,13 +24,13 @@ from p2p.logic.props import Prop
 from p2p.logic.terms import Term, positions
 
 
-def _starts(sizes: Array) -> Array:
+def starts(sizes: Array) -> Array:
     return np.cumsum(sizes, dtype=np.int64) - sizes
 
 
-def _ranges(starts: Array, sizes: Array) -> Array:
-    """The concatenation of `arange(start, start + size)` over both arrays."""
-    return np.repeat(starts - _starts(sizes), sizes) + np.arange(sizes.sum())
+def ranges(firsts: Array, sizes: Array) -> Array:
+    """The concatenation of `arange(first, first + size)` over both arrays."""
+    return np.repeat(firsts - starts(sizes), sizes) + np.arange(sizes.sum())
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,28 +82,32 @@ class Proofs:
         return len(self.goal_sizes)
 
     @property
+    def quadruples(self) -> int:
+        return len(self.proof_codes)
+
+    @property
     def rules(self) -> Array:
         """The label of each quadruple."""
         return np.maximum(self.proof_codes, 0).astype(np.int32)
 
     @cached_property
     def _offsets(self) -> tuple[Array, Array, Array]:
-        return _starts(self.goal_sizes), _starts(self.proof_sizes), _starts(self.obligation_sizes)
+        return starts(self.goal_sizes), starts(self.proof_sizes), starts(self.obligation_sizes)
 
     def take(self, indices: Array) -> Proofs:
         """The proofs at `indices`, in that order."""
         goal_starts, proof_starts, obligation_starts = self._offsets
-        nodes = _ranges(proof_starts[indices], self.proof_sizes[indices])
+        nodes = ranges(proof_starts[indices], self.proof_sizes[indices])
         return Proofs(
             self.goal_sizes[indices],
             self.proof_sizes[indices],
-            self.goal_codes[_ranges(goal_starts[indices], self.goal_sizes[indices])],
+            self.goal_codes[ranges(goal_starts[indices], self.goal_sizes[indices])],
             self.proof_codes[nodes],
             self.depths[nodes],
             self.steps[nodes],
             self.parent_distances[nodes],
             self.obligation_sizes[nodes],
-            self.obligation_codes[_ranges(obligation_starts[nodes], self.obligation_sizes[nodes])],
+            self.obligation_codes[ranges(obligation_starts[nodes], self.obligation_sizes[nodes])],
         )
 
     def _code(self, index: int) -> tuple[list[int], list[int]]:
@@ -124,7 +128,7 @@ class Proofs:
 
     def batches(self, order: Array, quadruples: int) -> list[Array]:
         """Cut `order` into runs of whole proofs that average `quadruples` quadruples."""
-        numbers = _starts(self.proof_sizes[order]) // quadruples
+        numbers = starts(self.proof_sizes[order]) // quadruples
         return np.split(order, np.flatnonzero(np.diff(numbers)) + 1)
 
 

@@ -8,23 +8,43 @@ from typing import Any
 import numpy as np
 
 from p2p.archive import Array
+from p2p.context.moves import RULES
 from p2p.data.dataset import Proofs
+from p2p.data.sequents import Sequents
+from p2p.models.context import ContextNetwork
 from p2p.models.kinds import AnyNetwork, kind_of
 from p2p.models.network import Network
 
 
-def _answers(network: AnyNetwork, proofs: Proofs, order: Array) -> Iterator[tuple[Array, Any]]:
-    for indices in proofs.batches(order, 4000):
-        batch = kind_of(network.widths).batch(network.widths, proofs.take(indices))
-        yield network(batch).argmax(axis=1), batch
+def _outputs(
+    network: AnyNetwork, proofs: Proofs | Sequents, order: Array
+) -> Iterator[tuple[Array, Any, Any]]:
+    """The logits of each batch, with the batch and the proofs or sequents that it was made of."""
+    kind = kind_of(network.widths)
+    for part in map(proofs.take, proofs.batches(order, kind.scored)):
+        batch = kind.batch(network.widths, part)
+        yield network(batch), batch, part
 
 
 def predicted_rules(network: Network, proofs: Proofs) -> Array:
     """(quadruples,) the rule that the network finds most likely for each."""
-    return np.concatenate([found for found, _ in _answers(network, proofs, np.arange(len(proofs)))])
+    outputs = _outputs(network, proofs, np.arange(len(proofs)))
+    return np.concatenate([logits.argmax(axis=1) for logits, _, _ in outputs])
 
 
-def accuracy(network: AnyNetwork, proofs: Proofs) -> float:
-    """The share of right answers: rules for the paper's network, next tokens for seq2seq."""
-    answers = _answers(network, proofs, np.argsort(proofs.goal_sizes, kind="stable"))
-    return float(np.concatenate([found == batch.labels for found, batch in answers]).mean())
+def likeliest_rules(network: ContextNetwork, sequents: Sequents) -> Array:
+    """(sequents,) the same for the context network. A rule's probability is its options' sum."""
+    found = []
+    for logits, batch, part in _outputs(network, sequents, np.arange(len(sequents))):
+        chances = np.exp(logits - logits.max(axis=1, keepdims=True)).ravel()[batch.slots]
+        cells = batch.slots // batch.shape[1] * RULES + part.options[:, 0]
+        sums = np.bincount(cells, chances, len(part) * RULES)
+        found.append(sums.reshape(-1, RULES).argmax(axis=1))
+    return np.concatenate(found)
+
+
+def accuracy(network: AnyNetwork, proofs: Proofs | Sequents) -> float:
+    """The share of right answers: rules, seq2seq's next tokens, or options of sequents."""
+    outputs = _outputs(network, proofs, np.argsort(proofs.goal_sizes, kind="stable"))
+    right = [logits.argmax(axis=1) == batch.labels for logits, batch, _ in outputs]
+    return float(np.concatenate(right).mean())

@@ -9,37 +9,42 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from p2p.archive import Array
-from p2p.models import network, seq2seq
+from p2p.models import context, network, seq2seq
 from p2p.models.batching import Batch
 
 if TYPE_CHECKING:
     from p2p.data.dataset import Proofs
+    from p2p.data.sequents import Sequents
 
-AnyWidths = network.Widths | seq2seq.Seq2SeqWidths
-AnyNetwork = network.Network | seq2seq.Seq2Seq
+AnyWidths = network.Widths | seq2seq.Seq2SeqWidths | context.ContextWidths
+AnyNetwork = network.Network | seq2seq.Seq2Seq | context.ContextNetwork
 
 
 @dataclass(frozen=True)
 class Kind:
     name: str
     widths: type[AnyWidths]
-    network: Callable[..., AnyNetwork]
+    network: type[Any]
     array_shapes: Callable[[Any], dict[str, tuple[int, ...]]]
     initial_weights: Callable[[Any, int], dict[str, Array]]
-    #: An epoch's batches of about so many quadruples, as indices of proofs.
-    epoch: Callable[[Proofs, np.random.RandomState, int], list[Array]]
+    #: An epoch's batches of about so many quadruples, as indices of proofs or sequents.
+    epoch: Callable[[Any, np.random.RandomState, int], list[Array]]
     #: What the network is called on. Its `labels` are the right answers.
-    batch: Callable[[Any, Proofs], Any]
+    batch: Callable[[Any, Any], Any]
     #: How many labels a proof has besides one for each node.
     extra_labels: int = 0
     #: A longer gradient is scaled down to this norm.
     clip: float | None = None
+    #: How many quadruples are scored at once when no gradient is needed.
+    scored: int = 4000
 
-    def answers(self, proofs: Proofs) -> int:
-        return len(proofs.proof_codes) + self.extra_labels * len(proofs)
+    def answers(self, proofs: Proofs | Sequents) -> int:
+        return proofs.quadruples + self.extra_labels * len(proofs)
 
 
-def _shuffled(proofs: Proofs, rng: np.random.RandomState, quadruples: int) -> list[Array]:
+def _shuffled(
+    proofs: Proofs | Sequents, rng: np.random.RandomState, quadruples: int
+) -> list[Array]:
     return proofs.batches(rng.permutation(len(proofs)), quadruples)
 
 
@@ -70,6 +75,17 @@ KINDS = (
         lambda widths, proofs: seq2seq.Translations.from_proofs(proofs),
         extra_labels=1,
         clip=1.0,
+    ),
+    Kind(
+        "context",
+        context.ContextWidths,
+        context.ContextNetwork,
+        context.array_shapes,
+        context.initial_weights,
+        _shuffled,
+        lambda widths, sequents: sequents.graphs(),
+        clip=1.0,
+        scored=100,
     ),
 )
 

@@ -16,7 +16,7 @@ from p2p.models.network import Network
 #: The weights of each model, from the `cpu` profile.
 SHIPPED = {
     name: Path(__file__).parent / "weights" / f"{name}.npz"
-    for name in ("paper", "adapted", "obligation-free", "seq2seq")
+    for name in ("paper", "adapted", "obligation-free", "seq2seq", "context", "context-rules")
 }
 
 Wanted = TypeVar("Wanted", bound=AnyNetwork)

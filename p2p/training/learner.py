@@ -9,6 +9,7 @@ import numpy as np
 
 from p2p.archive import Array
 from p2p.data.dataset import Proofs
+from p2p.data.sequents import Sequents
 from p2p.models.kinds import AnyWidths, kind_of
 from p2p.training.adam import Adam
 from p2p.training.compat import chainer
@@ -41,7 +42,7 @@ class Learner:
             self._updater = create_multi_node_optimizer(self.optimizer, place.communicator)
             self._updater.update()  # its first update only broadcasts the weights
 
-    def step(self, proofs: Proofs) -> float:
+    def step(self, proofs: Proofs | Sequents) -> float:
         """One update, for which each rank takes its share of `proofs`. Gives the loss before it."""
         self.link.cleargrads()
         place, loss = self.place, 0.0

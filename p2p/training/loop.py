@@ -18,11 +18,12 @@ from tqdm import tqdm
 
 from p2p import archive
 from p2p.data.dataset import Dataset
+from p2p.data.sequents import Lessons
 from p2p.errors import FormatError, P2PError
 from p2p.files import write_json
 from p2p.models.evaluation import accuracy
 from p2p.models.kinds import AnyWidths, kind_of
-from p2p.models.store import load_network, save_network
+from p2p.models.store import load_as, save_network
 from p2p.training.compat import chainer
 from p2p.training.devices import Place
 from p2p.training.learner import HERE, Learner
@@ -64,7 +65,7 @@ def _resume(path: Path, run: dict[str, Any], learner: Learner) -> _Progress:
 
 
 def train(
-    data: Dataset,
+    data: Dataset | Lessons,
     widths: AnyWidths,
     schedule: Schedule,
     seed: int,
@@ -88,7 +89,7 @@ def train(
     snapshot, proofs, kind = folder / "snapshot.npz", data.training, kind_of(widths)
     weights = kind.initial_weights(widths, seed)
     if start is not None:
-        network, run["start"] = load_network(start)
+        network, run["start"] = load_as(kind.network, start)
         weights = {name: network.weights[name] for name in weights}
     learner = Learner(widths, schedule, weights, place)
     progress = _resume(snapshot, run, learner)
@@ -107,7 +108,7 @@ def train(
 
     if progress.seconds:
         say(f"resuming after {len(progress.log)} epochs and {progress.steps} steps")
-    per_epoch = len(proofs.proof_codes)
+    per_epoch = proofs.quadruples
     with tqdm(
         total=schedule.epochs * per_epoch,
         initial=len(progress.log) * per_epoch + progress.quadruples,
@@ -121,10 +122,13 @@ def train(
     ) as bar:
         for epoch in range(len(progress.log) + 1, schedule.epochs + 1):
             bar.set_description(f"{folder.name}, epoch {epoch}/{schedule.epochs}", refresh=False)
-            rate = learner.optimizer.alpha = schedule.rate_after([e["loss"] for e in progress.log])
+            losses = [entry["loss"] for entry in progress.log]
+            rate = schedule.rate_after(losses)
             batches = kind.epoch(proofs, np.random.RandomState([seed, epoch]), schedule.batch)
-            for batch in map(proofs.take, batches[progress.steps :]):
-                loss, size = learner.step(batch), len(batch.proof_codes)
+            for indices in batches[progress.steps :]:
+                batch = proofs.take(indices)
+                learner.optimizer.alpha = schedule.rate_after(losses, progress.steps / len(batches))
+                loss, size = learner.step(batch), batch.quadruples
                 if not math.isfinite(loss):
                     raise P2PError(
                         f"the loss is {loss} at epoch {epoch}, step {progress.steps + 1}"

@@ -22,7 +22,20 @@ class Schedule:
     plateau: float = 0.007
     drops: int = 2
 
-    def rate_after(self, losses: Sequence[float]) -> float:
-        """The rate for the next epoch, given the mean loss of each epoch so far."""
+    def rate_after(self, losses: Sequence[float], part: float = 0.0) -> float:
+        """The rate at this `part` of the next epoch, given the mean loss of each epoch so far."""
         stalls = sum(new > old * (1 - self.plateau) for old, new in pairwise(losses))
         return self.rate / 10 ** min(stalls, self.drops)
+
+
+@dataclass(frozen=True)
+class Annealing(Schedule):
+    """Ours: the rate rises over the first fiftieth of the steps, and then falls evenly to zero."""
+
+    decay: float = 0.0
+    plateau: float = 0.0
+    drops: int = 0
+
+    def rate_after(self, losses: Sequence[float], part: float = 0.0) -> float:
+        done = (len(losses) + part) / self.epochs
+        return self.rate * min(0.05 + 50 * done, 1 - done)

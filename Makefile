@@ -15,7 +15,8 @@ STAGES := data train train-paper train-adapted train-obligation-free train-seq2s
 	seq2seq-eval report goals fit-weights publish
 
 .NOTPARALLEL:
-.PHONY: help setup ghc djinn judges prove test lint reproduce synth-eval bench bench-step $(STAGES)
+.PHONY: help setup ghc djinn judges prove test lint reproduce synth-eval bench bench-step \
+	train-context context-designs hard-eval $(STAGES)
 
 help:
 	@echo "make prove GOAL='(a, b) -> (b, a)'   prove a goal [ENGINE= CHECKER= TIMEOUT=]"
@@ -32,6 +33,9 @@ help:
 	@echo "  make seq2seq-eval   how often the baseline's raw output is a proof"
 	@echo "  make synth-eval     prove validation goals through GHCi [TIMEOUT= ENGINES= CHECKER= GUIDE=]"
 	@echo "  make report         Markdown, plots and CSV from the run's records [RECORDS=]"
+	@echo "make train-context    the data and networks of our engine context (cpu: up to 90 minutes) [FILES=]"
+	@echo "make context-designs  compare designs of that network on a short budget [FILES=]"
+	@echo "make hard-eval        that engine on 500 hard theorems, beside no network [TIMEOUT= ENGINES=]"
 	@echo "make goals        write the synthesis goals and the training proofs as text"
 	@echo "make bench        time our engines and Djinn [FILES='goals.txt folder' TIMEOUT= ENGINES=]"
 	@echo "make bench-step   time a training step (PROFILE=paper unless given)"
@@ -78,6 +82,12 @@ reproduce synth-eval: setup djinn
 bench: .venv/ready djinn
 	@$(EXPERIMENT) $(call option,timeout,TIMEOUT) $(call option,engines,ENGINES) \
 		$(call option,files,FILES)
+
+train-context context-designs: .venv/ready
+	@$(EXPERIMENT) $(call option,files,FILES)
+
+hard-eval: .venv/ready
+	@$(EXPERIMENT) $(call option,timeout,TIMEOUT) $(call option,engines,ENGINES)
 
 bench-step: .venv/ready
 	@PROFILE="$${PROFILE:-paper}"; $(EXPERIMENT)

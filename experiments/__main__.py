@@ -21,6 +21,8 @@ from experiments import (
     synthesis,
     translation,
 )
+from experiments.context import designs, hard
+from experiments.context.training import train_context
 from experiments.own_guide import OwnGuide
 from experiments.profiles import MODELS, PROFILES
 from experiments.publish import publish
@@ -37,6 +39,9 @@ _STAGES = (
     "reproduce",
     *STAGES,
     *_TRAININGS,
+    "train-context",
+    "context-designs",
+    "hard-eval",
     "goals",
     "bench",
     "bench-step",
@@ -69,6 +74,8 @@ def _run(arguments: argparse.Namespace) -> int:
     engines = arguments.engines.split(",") if arguments.engines else None
     synthesis.check_settings(engines, arguments.timeout)
     hardware = Hardware(arguments.device == "gpu", arguments.ranks)
+    if "context" in arguments.stage and hardware != Hardware():
+        raise P2PError("the context models train on the CPU, in one process each")
     hardware.check()
     guide = OwnGuide(arguments.guide) if arguments.guide else None
     profile, stage = PROFILES[arguments.profile], arguments.stage
@@ -85,6 +92,9 @@ def _run(arguments: argparse.Namespace) -> int:
             run, engines, arguments.checker, arguments.timeout, guide
         ),
         "report": lambda: report.show(run, arguments.records),
+        "train-context": lambda: train_context(run, _paths(arguments.files)),
+        "context-designs": lambda: designs.show(run, _paths(arguments.files)),
+        "hard-eval": lambda: hard.show(run, engines, arguments.timeout),
         "goals": lambda: goals.export(run),
         "bench": lambda: bench.show(
             run, _paths(arguments.files), engines, arguments.timeout or bench.TIMEOUT
@@ -93,7 +103,8 @@ def _run(arguments: argparse.Namespace) -> int:
         "fit-weights": lambda: fit_weights.fit(profile.recipe, run.jobs),
         "publish": lambda: publish(run),
     }
-    with run.writing() if stage in ("reproduce", "train", *_TRAININGS) else nullcontext():
+    trains = stage.startswith("train") or stage in ("reproduce", "context-designs")
+    with run.writing() if trains else nullcontext():
         actions[stage]()
     return 0
 
@@ -113,7 +124,9 @@ def main() -> int:
     add("--ranks", type=int, default=1, help="ChainerMN processes to train on")
     add("--again", choices=("0", "1"), help="1 measures again what is on record")
     add("--guide", metavar="FILE:NAME", help="evaluate your own guide")
-    add("--files", default="", help="goal files or folders to benchmark, separated by spaces")
+    add(
+        "--files", default="", help="goal files or folders to benchmark, or to keep out of training"
+    )
     add("--records", type=Path, help="a folder of records to report on, in place of the run's")
     arguments = parser.parse_args()
     return guarded("experiments", lambda: _run(arguments))

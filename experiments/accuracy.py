@@ -13,9 +13,11 @@ from experiments.records import Record, Row
 from experiments.run import NoWeights, Run
 from p2p.archive import Array
 from p2p.data.dataset import Proofs
+from p2p.data.labelled import as_sequents
 from p2p.logic.terms import Rule
-from p2p.models.evaluation import predicted_rules
-from p2p.models.store import load_network
+from p2p.models.context import ContextNetwork
+from p2p.models.evaluation import likeliest_rules, predicted_rules
+from p2p.models.store import load_as, load_network
 
 
 def count_answers(proofs: Proofs, answers: Array) -> list[Row]:
@@ -56,13 +58,17 @@ def record(run: Run, model: str) -> Record:
     inputs = {"model": model, "weights": run.digest(model)}
     if found := run.recorded(name, inputs):
         return found
-    header, network = run.header() | inputs, load_network(run.weights(model))[0]
-    return _write(run, name, header, predicted_rules(network, run.data.validation))
+    header, path, proofs = run.header() | inputs, run.weights(model), run.data.validation
+    if model == "context-rules":
+        answers = likeliest_rules(load_as(ContextNetwork, path)[0], as_sequents(proofs))
+    else:
+        answers = predicted_rules(load_network(path)[0], proofs)
+    return _write(run, name, header, answers)
 
 
 def show(run: Run, guide: OwnGuide | None = None) -> None:
     measured = {}
-    for model in published.ACCURACIES:
+    for model in (*published.ACCURACIES, "context-rules"):
         try:
             measured[model] = record(run, model), run.describe_weights(model)
         except NoWeights as error:
@@ -83,3 +89,5 @@ def show(run: Run, guide: OwnGuide | None = None) -> None:
             f"\nOverall: ours {overall.value:.2f}%, paper {paper['all'][1]:.2f}%"
             f" (our 95% interval: {overall.low:.2f} to {overall.high:.2f})"
         )
+        if model == "context-rules":
+            print("This is engine `context`'s network, which is ours and not the paper's.")

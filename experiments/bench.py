@@ -27,7 +27,7 @@ from p2p.errors import P2PError
 from p2p.syntax.goal import Problem
 from p2p.syntax.goal_file import read_goals
 
-ENGINES = ("auto", "decide", "paper", "djinn")
+ENGINES = ("auto", "decide", "context", "context-uniform", "paper", "djinn")
 TIMEOUT = 2.0
 
 _CHAINS, _REPEATS = (200, 500, 1000, 2000), 5
@@ -43,7 +43,7 @@ def _prove(*arguments: str) -> tuple[Finished, list[Row]]:
     return done, [json.loads(line) for line in whole_lines]
 
 
-def _files(path: Path) -> list[Path]:
+def goal_files(path: Path) -> list[Path]:
     if not path.is_dir():
         return [path]
     if found := sorted(file for file in path.rglob("*") if file.suffix in (".p", ".txt")):
@@ -117,7 +117,7 @@ def show(run: Run, paths: Sequence[Path], engines: Sequence[str] | None, timeout
         engines = [engine for engine in ENGINES if engine != "djinn"]
     names = [path.resolve().name for path in paths]
     labels = names if len(set(names)) == len(names) else map(str, paths)
-    sets = {label: _files(path) for label, path in zip(labels, paths, strict=True)}
+    sets = {label: goal_files(path) for label, path in zip(labels, paths, strict=True)}
     for file in (file for files in sets.values() for file in files):
         read_goals(str(file))  # so that a missing one is reported before any wait
 

@@ -5,12 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from experiments import published
+from experiments.context.recipe import CONTEXT_MODELS, ContextRecipe, Practice
 from p2p.data.build import Recipe
 from p2p.data.large import Band
+from p2p.models.context import ContextWidths
 from p2p.models.kinds import AnyWidths
 from p2p.models.network import Widths
 from p2p.models.seq2seq import Seq2SeqWidths
-from p2p.training.schedule import Schedule
+from p2p.training.schedule import Annealing, Schedule
 
 #: The paper's data set. The weights and closing factors come from `fit_weights.py`. No single
 #: factor fits both of the last two size rows, so the 10,000 largest proofs are drawn in two parts.
@@ -32,8 +34,9 @@ ADAPTATION = Schedule(epochs=1, rate=2e-4)
 #: The baseline's training. The rate drops sooner than the main model's, having no decay to fight.
 BASELINE = Schedule(epochs=30, batch=1500, rate=4e-3, decay=0.0, plateau=0.015)
 
-#: Everything that is trained. `adapted` starts from `paper`.
+#: What `make train` trains. `adapted` starts from `paper`.
 MODELS = ("paper", "adapted", "obligation-free", "seq2seq")
+ALL_MODELS = (*MODELS, *CONTEXT_MODELS)
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,7 @@ class Profile:
     baseline_schedule: Schedule = BASELINE
     narrow: bool = True
     duration: str = "an unknown time"
+    context: ContextRecipe = ContextRecipe()
 
     def training(self, model: str) -> tuple[AnyWidths, Schedule]:
         table: dict[str, tuple[AnyWidths, Schedule]] = {
@@ -62,6 +66,8 @@ class Profile:
             "adapted": (self.widths, ADAPTATION),
             "obligation-free": (replace(self.widths, conv4=0), self.schedule),
             "seq2seq": (self.baseline_widths, self.baseline_schedule),
+            "context": (self.context.widths, self.context.each_round),
+            "context-rules": (self.context.widths, self.context.rules),
         }
         return table[model]
 
@@ -105,6 +111,15 @@ PROFILES = {
             baseline_widths=Seq2SeqWidths(48),
             baseline_schedule=replace(BASELINE, epochs=12, batch=400, rate=0.01),
             duration="at most 3 minutes",
+            context=ContextRecipe(
+                ContextWidths(16, 24, 4, 1),
+                Annealing(epochs=2, batch=128, rate=0.01),
+                Annealing(epochs=2, batch=64, rate=0.01),
+                Practice(rounds=2, pieces=2, goals=60, atoms=(8, 10)),
+                hard_goals=10,
+                trial_pieces=2,
+                duration="at most a minute",
+            ),
         ),
     )
 }

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import fcntl
 import hashlib
+import json
 import shutil
 import sys
 from collections.abc import Iterator
@@ -13,6 +14,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from experiments.context.recipe import CONTEXT_MODELS
 from experiments.profiles import Profile
 from experiments.records import Record, provenance, stored
 from p2p import archive
@@ -56,7 +58,7 @@ class Run:
                 fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
                 raise P2PError(f"another command is at work in {self.folder}") from None
-            for draft in self.folder.glob("*/.snapshot.npz.*.part"):
+            for draft in self.folder.rglob(".snapshot.npz.*.part"):
                 draft.unlink()
             yield
 
@@ -79,6 +81,8 @@ class Run:
         own = {"widths": asdict(widths), "schedule": asdict(schedule), "seed": self.seed}
         if model == "adapted":
             return own | {"start": self.settings("paper")}
+        if model == "context":
+            own["practice"] = json.loads(json.dumps(asdict(self.profile.context.practice)))
         return own | {"data": self.data.fingerprint}
 
     def _fits(self, model: str, path: Path) -> bool:
@@ -100,7 +104,10 @@ class Run:
         cause = f"there are no {model} weights for {self.describe()}"
         if path.exists():
             cause = f"{path} was trained on another data set or with other settings"
-        raise NoWeights(f"{cause}: run `make train PROFILE={self.profile.name} SEED={self.seed}`")
+        target = "train-context" if model in CONTEXT_MODELS else "train"
+        raise NoWeights(
+            f"{cause}: run `make {target} PROFILE={self.profile.name} SEED={self.seed}`"
+        )
 
     def digest(self, model: str) -> str:
         """What records name a model's weights by."""

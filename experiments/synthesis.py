@@ -14,7 +14,7 @@ from tqdm import tqdm
 from experiments import bench, djinn, records, synthesis_tables
 from experiments.goals import choose_goals
 from experiments.own_guide import OwnGuide
-from experiments.profiles import MODELS
+from experiments.profiles import ALL_MODELS
 from experiments.records import Record, Row
 from experiments.run import Run
 from p2p.errors import FormatError, P2PError
@@ -24,7 +24,9 @@ from p2p.syntax.show import show_prop
 
 #: These use no network and no checker. Djinn is not ours, and has the limit of `make bench`.
 SYMBOLIC = ("decide", "auto", "djinn")
-ENGINES = ("paper", "seq2seq", "uniform", "adapted", *SYMBOLIC)
+#: Ours, with and without its network. Neither needs a checker.
+CONTEXT = ("context", "context-uniform")
+ENGINES = ("paper", "seq2seq", "uniform", "adapted", *CONTEXT, *SYMBOLIC)
 
 #: Finished goals are written down this often, so that a stopped run can go on from them.
 SAVE_SECONDS = 30
@@ -35,6 +37,13 @@ def check_settings(engines: Sequence[str] | None, timeout: float | None) -> None
         raise P2PError(f"unknown engine {unknown.pop()!r}: choose from {', '.join(ENGINES)}")
     if timeout is not None and not timeout > 0:
         raise P2PError(f"the timeout must be a positive number of seconds, not {timeout}")
+
+
+def with_control(engines: Sequence[str]) -> list[str]:
+    """`context` is never shown without the same search with no network."""
+    return list(
+        dict.fromkeys(e for one in engines for e in (CONTEXT if one == "context" else [one]))
+    )
 
 
 def _row(name: str, index: int, result: Result) -> Row:
@@ -50,31 +59,41 @@ def _results(
 ) -> Generator[Result, None, None]:
     if engine == "djinn":
         return djinn.ask_all(goals, timeout, run.jobs)
-    model = engine if isinstance(engine, OwnGuide) else engine in MODELS and run.weights(engine)
+    model = engine if isinstance(engine, OwnGuide) else engine in ALL_MODELS and run.weights(engine)
     return prove_all(
         goals,
         engine=engine if isinstance(engine, str) else "paper",
-        checker="builtin" if engine in SYMBOLIC else checker,
+        checker="builtin" if checker == "none" else checker,
         timeout=timeout,
         model=model or None,
         jobs=run.jobs,
     )
 
 
-def _source(run: Run, engine: str) -> str:
+def source(run: Run, engine: str) -> str:
     """What the engine runs with. Raises `P2PError` if that is missing."""
     if engine == "djinn" and not djinn.is_installed():
         raise P2PError(djinn.MISSING)
-    return run.describe_weights(engine) if engine in MODELS else "no network"
+    return run.describe_weights(engine) if engine in ALL_MODELS else "no network"
 
 
-def record(run: Run, engine: str | OwnGuide, checker: str, timeout: float) -> Record:
-    """A user's guide is always measured anew, since nothing says whether it has changed."""
-    goals, label = choose_goals(run), engine if isinstance(engine, str) else engine.name
-    checker = "none" if engine in SYMBOLIC else checker
-    inputs = {"engine": label, "checker": checker, "timeout": timeout, "goals": run.profile.goals}
-    inputs["weights"] = run.digest(label) if engine in MODELS else None
-    name = f"synthesis-{label}-{checker}-{timeout:g}s"
+def measure(
+    run: Run,
+    title: str,
+    goals: Sequence[tuple[str, int, str]],
+    inputs: Record,
+    engine: str | OwnGuide,
+    checker: str,
+    timeout: float,
+) -> Record:
+    """A record of `goals`: each a set, an index and a text. `inputs` say which they are.
+
+    A user's guide is always measured anew, since nothing says whether it has changed.
+    """
+    label = engine if isinstance(engine, str) else engine.name
+    inputs = {"engine": label, "checker": checker, "timeout": timeout} | inputs
+    inputs["weights"] = run.digest(label) if engine in ALL_MODELS else None
+    name = f"{title}-{label}-{checker}-{timeout:g}s"
     unfinished, header, rows = run.folder / f"{name}.unfinished", run.header() | inputs, []
     header["jobs"] = run.jobs
     if isinstance(engine, str):
@@ -84,12 +103,11 @@ def record(run: Run, engine: str | OwnGuide, checker: str, timeout: float) -> Re
             rows, header = found.pop("rows"), found
 
     todo, saved = goals[len(rows) :], time.monotonic()
-    texts = [show_prop(run.data.validation.goal(index)) for _, index in todo]
-    results = _results(run, engine, checker, timeout, texts)
+    results = _results(run, engine, checker, timeout, [text for _, _, text in todo])
     interval = 0.5 if sys.stderr.isatty() else 120
     with closing(results):
         bar = tqdm(results, label, len(goals), initial=len(rows), unit="goal", mininterval=interval)
-        for (among, index), result in zip(todo, bar, strict=True):
+        for (among, index, _), result in zip(todo, bar, strict=True):
             if result.status == "error":
                 bar.write(f"{among} goal {index}: {result.message}", sys.stderr)
             rows.append(_row(among, index, result))
@@ -99,6 +117,12 @@ def record(run: Run, engine: str | OwnGuide, checker: str, timeout: float) -> Re
     found = records.write_record(run.folder / f"{name}.json", header, rows)
     unfinished.unlink(missing_ok=True)
     return found
+
+
+def record(run: Run, engine: str | OwnGuide, checker: str, timeout: float) -> Record:
+    goals = [(name, i, show_prop(run.data.validation.goal(i))) for name, i in choose_goals(run)]
+    checker = "none" if engine in (*CONTEXT, *SYMBOLIC) else checker
+    return measure(run, "synthesis", goals, {"goals": run.profile.goals}, engine, checker, timeout)
 
 
 def show(
@@ -114,17 +138,18 @@ def show(
     setting = f"{run.describe()}, {checker} checker"
     print(f"Proof synthesis: {setting}, {run.jobs} goals at a time", file=sys.stderr)
     limits: dict[str | OwnGuide, float] = {guide: timeout or run.profile.timeout} if guide else {}
-    for engine in engines or (() if guide else ENGINES):
+    for engine in with_control(engines or (() if guide else ENGINES)):
         try:
-            source = _source(run, engine)
+            runs_with = source(run, engine)
         except P2PError as error:
             if engines or engine == "paper" or isinstance(error, FormatError):
                 raise
             print(f"  {engine}: not run, since {error}", file=sys.stderr)
             continue
-        shorter = {"uniform": run.profile.control_timeout, "djinn": bench.TIMEOUT}
+        shorter = dict.fromkeys(("uniform", *CONTEXT), run.profile.control_timeout)
+        shorter["djinn"] = bench.TIMEOUT
         limits[engine] = timeout or min(shorter.get(engine, math.inf), run.profile.timeout)
-        print(f"  {engine}: {source}, {limits[engine]:g} s a goal", file=sys.stderr)
+        print(f"  {engine}: {runs_with}, {limits[engine]:g} s a goal", file=sys.stderr)
 
     found = [record(run, engine, checker, limit) for engine, limit in limits.items()]
     machines = " and ".join(sorted({each["hardware"] for each in found}))
@@ -132,4 +157,6 @@ def show(
     print("\nSeconds and expansions are over the proved goals. The paper's machine had GPUs.")
     if "adapted" in limits:
         print("`adapted` is not the paper's method: see docs/differences.md.")
+    if "context-uniform" in limits:
+        print("`context` is ours, not the paper's, and `context-uniform` is it with no network.")
     synthesis_tables.time_split("Where the time went, over all goals", found).show()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from experiments import data_tables, records
-from experiments.profiles import MODELS
+from experiments.profiles import ALL_MODELS
 from experiments.report.claims import verdicts
 from experiments.report.document import Document
 from experiments.report.evidence import Evidence, log_name
@@ -18,7 +18,7 @@ def gather(run: Run) -> None:
     """Give the run's folder the shape of a published one: say which models count, and copy logs."""
     data_tables.record(run)
     rows = []
-    for model in MODELS:
+    for model in ALL_MODELS:
         try:
             rows.append({"model": model, "weights": run.digest(model), **run.settings(model)})
         except NoWeights:

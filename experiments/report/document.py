@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from experiments import accuracy_tables, bench, data_tables, synthesis_tables, translation
+from experiments.context import designs, hard
 from experiments.records import ROOT
 from experiments.report import claims, settings
 from experiments.report.evidence import Evidence
@@ -61,6 +62,7 @@ class Document:
         self.say(claims.METHOD)
         for section in (self.architecture, self.data, self.training, self.accuracy, self.synthesis):
             section()
+        self.context()
         self.benchmarks()
         self.say("## Records")
         if evidence.duration:
@@ -97,7 +99,9 @@ class Document:
         self.say(
             "The seq2seq accuracy is that of the next token, given the right ones before it. The "
             "`adapted` model is scored on the obligations of partial proofs. Neither compares with "
-            "the other two. Minutes are by the wall clock, and models may have shared a core."
+            "the paper's two. Nor do the context models, which must also name the hypothesis, and "
+            "an epoch of `context` is a round of practice, scored on new goals of its own. "
+            "Minutes are by the wall clock, and models may have shared a core."
         )
         self.csv("learning-curves", settings.curves(self.evidence))
         self.plot("learning-curves", "Learning curves", self.plots.learning(self.evidence.logs))
@@ -115,6 +119,7 @@ class Document:
         titles = {
             "paper": "The proposition-to-proof model",
             "obligation-free": "Without obligations",
+            "context-rules": "Our context network, beside the main model of the paper",
         }
         for model in dict.fromkeys([*titles, *found]):
             self.say(f"### {titles.get(model, f'`{model}`, beside the main model of the paper')}")
@@ -132,6 +137,33 @@ class Document:
         if found:
             self.say("### Which rules are confused")
             self.plot("confusion", "Confusion matrices", self.plots.confusion(found))
+
+    def context(self) -> None:
+        self.say(
+            "## Engine `context`",
+            "This engine is ours, and no part of the paper. Its accuracy and its results on the "
+            "validation goals are above. `context-uniform` is its search with no network.",
+            "### The hard benchmark",
+        )
+        if found := self.evidence.hard:
+            self.say(
+                "Goals proved, from `make hard-eval`. Expansions include those spent on a smaller "
+                "proof after the first. Sizes are over the goals that every engine proved."
+            )
+            self.table("hard", hard.table(found))
+            self.plot("hard", "Hard goals proved", self.plots.hard(found))
+        else:
+            self.say("Not run.")
+        if log := self.evidence.logs.get("context"):
+            self.say("### What it practised on", "Goals that the teacher proved, of those tried.")
+            self.table("context-rounds", settings.practice(log))
+        if self.evidence.designs:
+            self.say(
+                "### Designs",
+                "From `make context-designs`: one epoch on a part of the training data, scored on "
+                "another part, and on puzzles like the hard benchmark's but not among them.",
+            )
+            self.table("context-designs", designs.table(self.evidence.designs))
 
     def benchmarks(self) -> None:
         if self.evidence.benchmarks:
@@ -158,7 +190,8 @@ class Document:
             self.say(
                 "Goals proved, with a 95% interval, and mean seconds over those. Engine `paper` is "
                 "Procedure 1 and `seq2seq` is the baseline. The paper's figures are all at 180 s. "
-                "`decide`, `auto` and Djinn are symbolic provers, with no network and no GHCi."
+                "`adapted` and `context` are ours. `decide`, `auto` and Djinn are symbolic "
+                "provers, with no network and no GHCi."
             )
             self.table("synthesis", synthesis_tables.against_paper(found))
             self.say("### At equal limits", "The median is over the proved goals.")

@@ -27,6 +27,8 @@ class Evidence:
     synthesis: list[Record]
     duration: Record | None
     benchmarks: list[Record]
+    hard: list[Record]
+    designs: Record | None
 
     @classmethod
     def load(cls, folder: Path) -> Evidence:
@@ -60,6 +62,8 @@ class Evidence:
             sorted(current("synthesis-*.json"), key=order),
             next(iter(current("reproduce.json")), None),
             sorted(current("bench-*.json"), key=lambda record: record["timeout"]),
+            sorted(current("hard-*.json"), key=order),
+            next(iter(current("context-designs.json")), None),
         )
 
     def longest(self, engine: str, checker: str | None = None) -> Record | None:

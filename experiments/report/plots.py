@@ -12,9 +12,10 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from experiments import accuracy_tables, published
 from experiments.goals import SETS
 from experiments.records import Record, Row
+from experiments.synthesis import CONTEXT
 from experiments.synthesis_tables import proved, tried
 
-# Okabe and Ito's palette, which colour-blind readers can tell apart.
+# Okabe and Ito's palette, with two of Tol's, which colour-blind readers can tell apart.
 _COLOURS = {
     "paper": "#0072B2",
     "obligation-free": "#D55E00",
@@ -24,6 +25,9 @@ _COLOURS = {
     "decide": "#000000",
     "auto": "#56B4E9",
     "djinn": "#D55E00",
+    "context": "#882255",
+    "context-rules": "#882255",
+    "context-uniform": "#AAAA55",
 }
 
 
@@ -104,29 +108,41 @@ def confusion(found: Mapping[str, Record]) -> Figure:
     return figure
 
 
-def solved(found: Sequence[Record], key: str) -> Figure:
+def _steps(panel: Any, found: Sequence[Record], goals: str, key: str) -> None:
     """Goals proved against `key`, which is "seconds" or "expansions"."""
-    figure, axes = _panels(1, len(SETS), 4.5, sharey=True, sharex=True)
     timed = key == "seconds"
     least = 0.0002 if timed else 1
+    for record in found:
+        engine, total = record["engine"], len(tried(record, goals))
+        costs = sorted(max(row[key], least) for row in proved(record, goals))
+        end = max([record["timeout"] if timed else least, *costs])
+        shares = 100 * np.array([*range(len(costs) + 1), len(costs)]) / total
+        label = f"{engine}, limit {record['timeout']:g} s"
+        panel.step([least, *costs, end], shares, where="post", color=_colour(engine), label=label)
+        if timed and engine in published.SYNTHESIS and goals in SETS:
+            share = 100 * published.SYNTHESIS[engine][goals][0] / published.SYNTHESIS_GOALS
+            marker = {"marker": "x" if engine == "paper" else "+", "color": _colour(engine)}
+            label = f"{engine}, published"
+            panel.scatter(published.SYNTHESIS_TIMEOUT, share, 70, label=label, **marker)
+    panel.set(title=f"{goals.capitalize()} goals", xscale="log", ylim=(-2, 102))
+    panel.set_xlabel("Seconds a goal" if timed else "Expansions (none is shown as 1)")
+    panel.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:,g}"))
+
+
+def solved(found: Sequence[Record], key: str) -> Figure:
+    figure, axes = _panels(1, len(SETS), 4.5, sharey=True, sharex=True)
     for panel, goals in zip(axes[0], SETS, strict=True):
-        for record in found:
-            engine, total = record["engine"], len(tried(record, goals))
-            costs = sorted(max(row[key], least) for row in proved(record, goals))
-            end = max([record["timeout"] if timed else least, *costs])
-            shares = 100 * np.array([*range(len(costs) + 1), len(costs)]) / total
-            label = f"{engine}, limit {record['timeout']:g} s"
-            panel.step(
-                [least, *costs, end], shares, where="post", color=_colour(engine), label=label
-            )
-            if timed and engine in published.SYNTHESIS:
-                share = 100 * published.SYNTHESIS[engine][goals][0] / published.SYNTHESIS_GOALS
-                marker = {"marker": "x" if engine == "paper" else "+", "color": _colour(engine)}
-                label = f"{engine}, published"
-                panel.scatter(published.SYNTHESIS_TIMEOUT, share, 70, label=label, **marker)
-        panel.set(title=f"{goals.capitalize()} goals", xscale="log", ylim=(-2, 102))
-        panel.set_xlabel("Seconds a goal" if timed else "Expansions (none is shown as 1)")
-        panel.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:,g}"))
+        _steps(panel, found, goals, key)
     axes[0, 0].set_ylabel("Goals proved, %")
     _legend(figure, axes[0, 0])
+    return figure
+
+
+def hard(found: Sequence[Record]) -> Figure:
+    figure, [(by_time, by_expansions)] = _panels(1, 2, 4.5, sharey=True)
+    _steps(by_time, found, "hard", "seconds")
+    _steps(by_expansions, [r for r in found if r["engine"] in CONTEXT], "hard", "expansions")
+    by_time.set(xlim=(0.003, None), ylabel="Goals proved, %")
+    by_expansions.set(xlim=(20, None), xlabel="Expansions")
+    _legend(figure, by_time)
     return figure

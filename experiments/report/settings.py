@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 
 from experiments import published
+from experiments.records import Row
 from experiments.report.evidence import Evidence
 from experiments.tables import Table
 from p2p.models.network import Widths, layer_shapes
@@ -54,7 +56,7 @@ def differences(evidence: Evidence) -> Table:
         [
             "Other engines",
             "None",
-            "`uniform` (no network), `adapted` (trained further), and symbolic provers",
+            "`uniform` (no network), `adapted` (trained further), `context`, and symbolic provers",
         ],
     ]
     return Table("", ["", "Paper", "This run"], rows, ["", "", ""])
@@ -88,6 +90,20 @@ def training(evidence: Evidence) -> Table:
     return Table("", [*headers, "Minutes"], rows, ["", "g", ".4f", "+.2%", ".2%", ".1f"])
 
 
+def practice(log: list[Row]) -> Table:
+    tried = {key for entry in log for key in entry["goals"] if key.endswith(" tried")}
+    families = sorted(key.removesuffix(" tried") for key in tried)
+    rows = [
+        [entry["epoch"]]
+        + [f"{goals[f'{name} proved']:,}/{goals[f'{name} tried']:,}" for name in families]
+        + [goals["held out"], entry["examples"]]
+        for entry in log
+        for goals in [Counter[str](entry["goals"])]
+    ]
+    headers = ["Round", *map(str.capitalize, families), "Held out", "Examples"]
+    return Table("", headers, rows, ["g"] + [","] * (len(headers) - 1))
+
+
 def curves(evidence: Evidence) -> Table:
     keys = ["epoch", "rate", "loss", "validation_accuracy", "elapsed_time"]
     rows = [[m, *(entry[key] for key in keys)] for m, log in evidence.logs.items() for entry in log]
@@ -99,6 +115,9 @@ def sources(evidence: Evidence) -> Table:
     named |= {f"accuracy, {model}": record for model, record in evidence.accuracy.items()}
     for r in evidence.synthesis:
         named[f"{r['engine']}, {r['checker']}, {r['timeout']:g} s, {r['jobs']} at a time"] = r
+    for r in evidence.hard:
+        named[f"hard goals, {r['engine']}, {r['timeout']:g} s, {r['jobs']} at a time"] = r
+    named["context designs"] = evidence.designs
     named |= {f"benchmark, {record['timeout']:g} s": record for record in evidence.benchmarks}
     rows = [
         [name, r["date"], r["commit"], r["hardware"]]

@@ -1,0 +1,119 @@
+import hashlib
+import math
+from dataclasses import replace
+from itertools import islice
+from random import Random
+
+import pytest
+from support import sample_goals
+
+from experiments import accuracy, accuracy_tables, report, synthesis
+from experiments.context import designs, hard, practice
+from experiments.context.classical import Classical
+from experiments.context.held_out import HeldOut, shape
+from experiments.context.puzzles import hard_goal
+from experiments.context.recipe import ContextRecipe, Practice
+from experiments.context.teacher import lesson
+from experiments.context.theorems import practice as goals_to_practise
+from experiments.context.training import train_context
+from experiments.run import NoWeights
+from p2p.context.formulas import members
+from p2p.context.moves import GIVE_UP, Moves
+from p2p.decide.procedure import decide
+from p2p.errors import P2PError
+from p2p.logic.props import Implies, negation
+from p2p.models.context import ContextWidths
+from p2p.syntax.read_prop import parse_prop
+from p2p.syntax.show import show_prop
+from p2p.training.schedule import Annealing
+
+TINY = ContextRecipe(
+    ContextWidths(8, 12, 2, 1),
+    Annealing(epochs=1, batch=64, rate=0.02),
+    Annealing(epochs=1, batch=32, rate=0.01),
+    Practice(rounds=2, pieces=1, goals=20, atoms=(7, 7)),
+    hard_goals=2,
+    trial_pieces=1,
+)
+
+
+@pytest.fixture
+def run(run):
+    return replace(run, profile=replace(run.profile, context=TINY))
+
+
+def holds(goal):
+    return bool(decide(goal, math.inf).proof)
+
+
+def test_classical_validity_is_provability_under_two_negations():
+    for goal in sample_goals(8, 200):
+        classical = Classical()
+        assert classical.entails([], classical.literal(goal)) == holds(negation(negation(goal)))
+
+
+def test_the_hard_benchmark_stays_as_it_is():
+    texts = "\n".join(show_prop(hard_goal(number)) for number in (0, 1, 499))
+    assert hashlib.sha256(texts.encode()).hexdigest()[:16] == "b0243e7476eb8128"
+
+
+def test_the_teachers_labels_are_true(data):
+    kinds = set()
+    for _, goal in islice(goals_to_practise(Random(0), data.training, 9), 60):
+        formulas, examples = lesson(goal, None, Random(0)) or (None, [])
+        for context, wanted, options, label, _ in examples:
+            props, gives_up = list(formulas.numbers), options[label][0] == GIVE_UP
+            premises = (
+                [(0, None)] if gives_up else Moves(formulas).at(context, wanted)[label].premises
+            )
+            for gain, premise in premises:
+                whole = props[wanted if premise is None else premise]
+                for each in members(context | gain):
+                    whole = Implies(props[each], whole)
+                assert holds(whole) != gives_up
+            kinds.add(options[label][0])
+    assert kinds == set(range(1, GIVE_UP + 1))
+
+
+def test_shapes_ignore_names_and_nothing_else():
+    texts = ["a -> b -> a", "a -> b -> b", "a -> false -> a", "a -> true -> a", "a & b -> a"]
+    assert len({shape(parse_prop(text)) for text in texts}) == len(texts)
+    assert shape(parse_prop("y -> x -> y")) == shape(parse_prop(texts[0]))
+
+
+def test_held_out_goals_never_reach_the_teacher(run, tmp_path, monkeypatch):
+    (tmp_path / "mine.txt").write_text("p -> ~~p\n")
+    held_out = HeldOut.of(run, [tmp_path / "mine.txt"])
+    new = parse_prop("q -> ~q -> r")
+    drawn = [parse_prop("q -> ~~q"), run.data.validation.goal(5), hard_goal(1), new]
+    monkeypatch.setattr(practice, "practice", lambda *_: (("any", goal) for goal in drawn))
+    monkeypatch.setattr(practice, "lesson", lambda goal, *_: taught.append(goal))
+    taught = []
+    tally = practice.examples_of_round(run, held_out, tmp_path, 1, None, 1)[1]
+    assert (taught, tally["held out"]) == ([new, new], 6)
+
+    (tmp_path / "mine.txt").write_text("a -> a\na -> (\n")
+    with pytest.raises(P2PError, match="mine.txt:2"):
+        HeldOut.of(run, [tmp_path / "mine.txt"])
+
+
+def test_from_training_to_the_report(run, capsys, monkeypatch):
+    with pytest.raises(NoWeights, match="make train-context"):
+        hard.show(run, ["context"], 0.05)
+    train_context(run, [])
+    first = run.digest("context")
+    run.weights("context").unlink()
+    next(run.folder.glob("context.*/*2/snapshot.npz")).unlink()
+    train_context(run, [])
+    assert run.digest("context") == first
+    assert "context-rules: already trained" in capsys.readouterr().out
+
+    assert accuracy_tables.cells(accuracy.record(run, "context-rules"))["all", "All"].value > 80
+    synthesis.show(run, ["context"], timeout=5)
+    assert "ours, context-uniform" in capsys.readouterr().out
+    hard.show(run, ["context", "decide"], 0.05)
+    monkeypatch.setattr(designs, "DESIGNS", {"one": ContextWidths(4, 4, 0, 0)})
+    designs.show(run, [])
+    report.show(run)
+    text = (run.folder / "report.md").read_text().partition("## Engine `context`")[2]
+    assert all(f"| {name} " in text for name in ("context", "context-uniform", "decide", "one"))

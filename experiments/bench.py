@@ -121,8 +121,7 @@ def show(run: Run, paths: Sequence[Path], engines: Sequence[str] | None, timeout
     for file in (file for files in sets.values() for file in files):
         read_goals(str(file))  # so that a missing one is reported before any wait
 
-    # The command is recorded without the user's folders.
-    header = run.header() | {"command": "python -m experiments bench", "timeout": timeout}
+    header = run.header() | {"timeout": timeout}
     rows = []
     with tempfile.TemporaryDirectory() as scratch:
         validation = {}

@@ -46,9 +46,11 @@ def provenance() -> dict[str, Any]:
     for package in ("numpy", "chainer"):
         with suppress(metadata.PackageNotFoundError):
             versions[package] = metadata.version(package)
+    # Records are published, so they leave out the user's folders.
+    words = [word for word in sys.argv[1:] if not word.startswith(("--runs=", "--files="))]
     return {
         "version": VERSION,
-        "command": " ".join(["python -m experiments", *sys.argv[1:]]),
+        "command": " ".join(["python -m experiments", *words]),
         "date": datetime.now(UTC).date().isoformat(),
         "commit": _output("git", "describe", "--always", "--dirty"),
         "versions": versions,

@@ -85,7 +85,7 @@ def puzzle(rng: Random, atoms: int, needed: int) -> Prop:
 
 
 def like_the_benchmark(seed: str) -> Prop:
-    return puzzle(rng := Random(seed), rng.randint(22, 26), 9)
+    return puzzle(rng := Random(seed), rng.randint(42, 48), 12)
 
 
 def hard_goal(number: int) -> Prop:

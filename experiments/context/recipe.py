@@ -16,19 +16,19 @@ CONTEXT_MODELS = ("context", "context-rules")
 class Practice:
     """Each round tries `pieces` × `goals` new goals, and trains on `remembered` rounds."""
 
-    rounds: int = 6
-    pieces: int = 40
+    rounds: int = 5
+    pieces: int = 18
     goals: int = 500
     remembered: int = 3
     #: The largest puzzles of the first round, which has no network, and of the others.
-    atoms: tuple[int, int] = (20, 28)
+    atoms: tuple[int, int] = (22, 44)
 
 
 @dataclass(frozen=True)
 class ContextRecipe:
     widths: ContextWidths = ContextWidths(32, 64, 8, 8)
-    rules: Annealing = Annealing(epochs=7, batch=256, rate=3e-3)
-    each_round: Annealing = Annealing(epochs=1, batch=64, rate=2e-3)
+    rules: Annealing = Annealing(epochs=6, batch=256, rate=3e-3)
+    each_round: Annealing = Annealing(epochs=2, batch=64, rate=2e-3)
     practice: Practice = Practice()
     hard_goals: int = 500
     #: The pieces of examples that `make context-designs` trains on.

@@ -14,7 +14,7 @@ from experiments.context.classical import Classical
 from p2p.context.formulas import Formulas, members
 from p2p.context.guide import NetworkCosts, options
 from p2p.context.moves import Choice, Moves
-from p2p.context.search import Costs, Proof, Sequent, SequentSearch, uniform_costs
+from p2p.context.search import Costs, Proof, Sequent, SequentSearch
 from p2p.data.sequents import Example
 from p2p.logic.props import Prop
 from p2p.models.context import ContextNetwork
@@ -24,6 +24,11 @@ _UNGUIDED, _GUIDED = (2000, 500), (1000, 120)
 _NATS = 12
 
 Lesson = tuple[Formulas, list[Example]]
+
+
+def _by_count(choices: Sequence[Choice]) -> list[list[float]]:
+    """For the first round. Slower than free moves, but its first proofs are far smaller."""
+    return [[math.log(len(moves))] * len(moves) for _, _, moves in choices]
 
 
 class _Pruned:
@@ -60,7 +65,7 @@ def _steps(search: SequentSearch) -> dict[Sequent, Proof]:
 def lesson(goal: Prop, network: ContextNetwork | None, rng: Random) -> Lesson | None:
     """None if no proof was found."""
     formulas = Formulas(goal)
-    pruned = _Pruned(formulas, NetworkCosts(network, formulas) if network else uniform_costs)
+    pruned = _Pruned(formulas, NetworkCosts(network, formulas) if network else _by_count)
     search, (first, more) = (
         SequentSearch(Moves(formulas), pruned),
         _GUIDED if network else _UNGUIDED,

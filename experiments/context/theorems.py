@@ -97,8 +97,8 @@ def practice(rng: Random, known: Proofs, most_atoms: int) -> Iterator[tuple[str,
         return known.goal(max(drawn, key=lambda index: known.proof_sizes[index]))
 
     def puzzling() -> Prop:
-        count = max(rng.randint(7, most_atoms), rng.randint(7, most_atoms))
-        return puzzle(rng, count, min(2 + count // 3, 9))
+        count = rng.randint(7, most_atoms)
+        return puzzle(rng, count, min(2 + count // 3, 12))
 
     # Each family, how often it is drawn, and how many substitution instances follow each goal.
     families: dict[str, tuple[Callable[[], Prop], int, int]] = {

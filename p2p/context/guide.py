@@ -1,4 +1,7 @@
-"""The context network's costs for the search's moves."""
+"""The context network's costs: how many nats each move is behind the likeliest option.
+
+The likeliest is free, since a long proof has many choices between equally good moves.
+"""
 
 from __future__ import annotations
 
@@ -15,9 +18,6 @@ from p2p.models.graphs import Graphs, Wiring, marks
 
 #: No move costs more, so that a network that is sure and wrong only delays a proof.
 _DEAREST = 10.0
-#: How much of the likeliest option's cost is let off each. A long proof has many choices between
-#: equally good moves, and should not pay in full for them.
-_DISCOUNT = 0.5
 
 
 def options(choice: Choice) -> list[tuple[int, ...]]:
@@ -53,9 +53,7 @@ class NetworkCosts:
             np.array([option for choice in choices for option in options(choice)]),
         )
         logits = self.network(graphs)
-        behind = logits.max(axis=1, keepdims=True) - logits
-        least = np.log(np.exp(-behind).sum(axis=1, keepdims=True))
-        costs = np.fmin(behind + (1 - _DISCOUNT) * least, _DEAREST).tolist()
+        costs = np.fmin(logits.max(axis=1, keepdims=True) - logits, _DEAREST).tolist()
         self.seconds += time.monotonic() - began
         self.calls += 1
         return [row[: len(moves)] for row, (_, _, moves) in zip(costs, choices, strict=True)]

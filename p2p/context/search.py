@@ -30,8 +30,8 @@ _MOST_SEQUENTS = 1_000_000
 
 
 def uniform_costs(choices: Sequence[Choice]) -> list[list[float]]:
-    """No network: each move is as likely as any other."""
-    return [[math.log(len(moves))] * len(moves) for _, _, moves in choices]
+    """No network: no move is behind any other, so the search is plain depth-first."""
+    return [[0.0] * len(moves) for _, _, moves in choices]
 
 
 class Proof(NamedTuple):

@@ -54,7 +54,7 @@ def test_classical_validity_is_provability_under_two_negations():
 
 def test_the_hard_benchmark_stays_as_it_is():
     texts = "\n".join(show_prop(hard_goal(number)) for number in (0, 1, 499))
-    assert hashlib.sha256(texts.encode()).hexdigest()[:16] == "b0243e7476eb8128"
+    assert hashlib.sha256(texts.encode()).hexdigest()[:16] == "4ab04eb92d4d034c"
 
 
 def test_the_teachers_labels_are_true(data):

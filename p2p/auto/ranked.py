@@ -246,10 +246,13 @@ class RankedSearch:
         """Pairs of branches. In a hurry, one that ignores its variable is given as (None, it)."""
         x, own, sides = scope.size, 1 << 2 * scope.size, []
         for part in (formula.left, formula.right):
-            if not (found := self._bound(self._enter(scope, part, "argument", split), goal, depth)):
+            inner = self._enter(scope, part, "argument", split)
+            if not (found := self._bound(inner, goal, depth)):
                 return []
-            if self.width == 1 and not found[0][2] & own:
-                return [(*found[0][:3], (None, found[0][3]))]
+            unused, size, uses, term = found[0]
+            if self.width == 1 and not uses & own:  # its binder goes, and so is not unused
+                gone = (inner.arguments & ~scope.arguments).bit_count()
+                return [(unused - gone, size, uses, (None, term))]
             sides.append(found)
         same = [(Left, x), (Left, (Unit,))], [(Right, x), (Right, (Unit,))]
         both = [

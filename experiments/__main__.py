@@ -73,6 +73,7 @@ def _run(arguments: argparse.Namespace) -> int:
             raise P2PError(f"{name} must be at least 1, not {count}")
     engines = arguments.engines.split(",") if arguments.engines else None
     synthesis.check_settings(engines, arguments.timeout)
+    engines = engines and synthesis.with_control(engines)
     hardware = Hardware(arguments.device == "gpu", arguments.ranks)
     if "context" in arguments.stage and hardware != Hardware():
         raise P2PError("the context models train on the CPU, in one process each")

@@ -25,7 +25,7 @@ from experiments.run import Run
 from experiments.tables import Table
 from p2p.errors import P2PError
 from p2p.syntax.goal import Problem
-from p2p.syntax.goal_file import read_goals
+from p2p.syntax.goal_file import read_goals, read_text
 
 ENGINES = ("auto", "decide", "context", "context-uniform", "paper", "djinn")
 TIMEOUT = 2.0
@@ -33,6 +33,8 @@ TIMEOUT = 2.0
 _CHAINS, _REPEATS = (200, 500, 1000, 2000), 5
 _SMALL_GOAL = "(b -> b) -> (a, b) -> (a, b)"
 _STATED = re.compile(r"Status \(intuit\.\) *: *(Theorem|Non-Theorem)")
+#: A goal whose comment is only a number has a known proof of that size.
+_LISTED = re.compile(r"[^#]*# *([0-9]{1,9}) *")
 #: A record has one of these letters for each goal.
 _LETTERS = {"proved": "P", "refuted": "R", "unknown": "U", "error": "E"}
 
@@ -57,6 +59,20 @@ def _stated(goal: str | Problem) -> str:
     return "U" if match is None else "P" if match[1] == "Theorem" else "R"
 
 
+def _listed_sizes(file: Path) -> list[int | None]:
+    lines, sizes = read_text(str(file)).split("\n"), []
+    for text, place in read_goals(str(file)):
+        line = "" if isinstance(text, Problem) else lines[int(place.rpartition(":")[2]) - 1]
+        sizes.append(int(match[1]) if (match := _LISTED.fullmatch(line)) else None)
+    return sizes
+
+
+def _within_listed(row: Row) -> str:
+    """A goal that was not proved is not within its size."""
+    pairs = [pair for pair in zip(row["sizes"], row["listed"], strict=True) if pair[1]]
+    return f"{sum(0 < (a or 0) <= b for a, b in pairs)}/{len(pairs)}"
+
+
 def _measure(name: str, files: list[Path], engine: str, timeout: float) -> Row:
     goals = [line.text for file in files for line in read_goals(str(file))]
     row: Row = {"set": name, "engine": engine, "stated": "".join(map(_stated, goals))}
@@ -69,6 +85,8 @@ def _measure(name: str, files: list[Path], engine: str, timeout: float) -> Row:
         done, answers = _prove(*options)
         answers += [{"status": "error", "seconds": 0}] * (len(goals) - len(answers))  # it died
         row |= {"total_seconds": done.seconds, "peak_bytes": done.peak_bytes}
+        if any(listed := [size for file in files for size in _listed_sizes(file)]):
+            row |= {"listed": listed, "sizes": [answer.get("size") for answer in answers]}
     row["statuses"] = "".join(_LETTERS[answer["status"]] for answer in answers)
     return row | {"seconds": [round(answer["seconds"], 4) for answer in answers]}
 
@@ -95,13 +113,16 @@ def sets_table(record: Record, title: str = "") -> Table:
         counts, total = Counter(row["statuses"]), row["total_seconds"]
         speed = peers["djinn"]["total_seconds"] / total if "djinn" in peers and total else None
         peak = row["peak_bytes"] and row["peak_bytes"] / 1e6
+        times = row["seconds"] or [0]
         lines.append(
             [row["set"], row["engine"], counts.total(), *(counts[x] for x in "PRUE"), wrong]
-            + [total, speed, max(row["seconds"], default=0), peak]
+            + [total, speed, 1000 * median(times), max(times), peak]
+            + [_within_listed(row) if "listed" in row else None]
         )
     headers = ["Set", "Engine", "Goals", "Proved", "Refuted", "Unknown", "Error", "Wrong"]
-    headers += ["Total s", "Times Djinn's speed", "Slowest s", "Peak MB"]
-    return Table(title, headers, lines, ["", ""] + ["g"] * 6 + [".2f", ".1f", ".2f", ",.0f"])
+    headers += ["Total s", "Times Djinn's speed", "Median ms", "Slowest s", "Peak MB"]
+    formats = ["", ""] + ["g"] * 6 + [".2f", ".1f", ".1f", ".2f", ",.0f", "g"]
+    return Table(title, [*headers, "Within listed size"], lines, formats)
 
 
 def single_table(record: Record, title: str = "") -> Table:

@@ -5,8 +5,10 @@ import json
 import numpy as np
 
 from p2p.data.dataset import Dataset
+from p2p.data.sequents import Sequents
+from p2p.models.context import ContextNetwork
 from p2p.models.network import Widths
-from p2p.models.store import load_network
+from p2p.models.store import load_as, load_network
 from p2p.syntax.read_prop import parse_prop
 from p2p.syntax.read_term import parse_term
 from p2p.training.loop import train
@@ -92,3 +94,37 @@ def test_snapshot(tmp_path):
     assert (log[0], log[1]["epoch"]) == (first, 2)
     for array in load_network(tmp_path / "weights.npz")[0].weights.values():
         np.testing.assert_allclose(array, 0.125, atol=0.002)
+
+
+def test_context_weights_and_sequents(tmp_path):
+    """`a | b` from `a`. All weights are zero, but for a path from the trait "Left" to the logit."""
+    shapes = {
+        "embed": {"weight": (14, 2), "bias": (2,)},
+        "round0": {"read": (3, 6, 1), "bias": (3, 1), "send": (3, 1, 6)},
+        "score1": {"weight": (43, 2), "bias": (2,)},
+        "score2": {"weight": (2, 1), "bias": (1,)},
+        "score3": {"weight": (1, 1), "bias": (1,)},
+    }
+    halves = {
+        f"{layer}_{name}": np.zeros(shape, np.float16)
+        for layer, arrays in shapes.items()
+        for name, shape in arrays.items()
+    }
+    halves["score1_weight"][6 + 5, 0] = halves["score2_weight"][0] = halves["score3_weight"][0] = 2
+    widths = {"node": 2, "hidden": 1, "rounds": 2, "distinct": 1}
+    header = {"network": "context", "widths": widths, "about": {}}
+    network, _ = load_as(ContextNetwork, write(tmp_path / "w.npz", "weights", header, halves))
+
+    shorts = {
+        "table_sizes": [3],
+        "formulas": [[3, 0, 0], [3, 1, 1], [2, 0, 1]],
+        "goals": [2],
+        "places": [[-1, -1]],
+        "labels": [0],
+        "option_counts": [3],
+        "options": [[5, 2, 2], [6, 2, 2], [9, 2, 2]],
+    }
+    arrays = {name: np.array(values, np.int16) for name, values in shorts.items()}
+    arrays |= {"tables": np.zeros(1, np.int32), "marks": np.array([0xBA, 0x0A, 0x0B], np.uint8)}
+    sequents, _ = Sequents.load(write(tmp_path / "s.npz", "sequents", {"about": {}}, arrays))
+    assert network(sequents.graphs()).tolist() == [[8, 0, 0]]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -48,6 +48,10 @@ def _legend(figure: Figure, panel: Any) -> None:
     figure.legend(*panel.get_legend_handles_labels(), loc="outside lower center", ncols=4)
 
 
+def _in_order(models: Iterable[str]) -> list[str]:
+    return sorted(models, key=lambda model: (model not in published.ACCURACIES, model != "paper"))
+
+
 def learning(logs: Mapping[str, list[Row]]) -> Figure:
     shown = {model: log for model, log in logs.items() if len(log) > 1} or logs
     figure, axes = _panels(2, len(shown), 5.5, sharex="col")
@@ -56,15 +60,16 @@ def learning(logs: Mapping[str, list[Row]]) -> Figure:
         above.plot(epochs, [e["loss"] for e in log], **style)
         below.plot(epochs, [100 * e["validation_accuracy"] for e in log], **style)
         for before, after in zip(log, log[1:], strict=False):
-            for panel in (above, below) if after["rate"] < before["rate"] else ():
+            for panel in (above, below) if 5 * after["rate"] < before["rate"] else ():
                 panel.axvline(before["epoch"] + 0.5, color="grey", linestyle=":")
         if model in published.ACCURACIES:
             level = published.ACCURACIES[model]["all"][1]
             below.axhline(level, color="black", linestyle="--", label=f"published, {level}%")
             below.legend(loc="lower right")
         above.set_title(f"{model} (next token)" if model == "seq2seq" else model)
-        below.set_xlabel("Epoch (dotted: the rate drops)")
-        below.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+        below.set_xlabel("Round" if model == "context" else "Epoch")
+        below.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    figure.supxlabel("Dotted: the rate drops tenfold", size="medium")
     axes[0, 0].set_ylabel("Training loss")
     axes[1, 0].set_ylabel("Validation accuracy, %")
     return figure
@@ -73,7 +78,7 @@ def learning(logs: Mapping[str, list[Row]]) -> Figure:
 def by_depth(found: Mapping[str, Record]) -> Figure:
     figure, axes = _panels(3, 3, 8, sharex=True, sharey=True)
     depths = range(1, 16)
-    for model in sorted(found, key=lambda model: model != "paper"):
+    for model in _in_order(found):
         cells, colour = accuracy_tables.cells(found[model]), _colour(model)
         name = {"paper": "with obligations", "obligation-free": "without"}.get(model, model)
         for place, (panel, rule) in enumerate(zip(axes.flat, accuracy_tables.COLUMNS, strict=True)):
@@ -91,9 +96,11 @@ def by_depth(found: Mapping[str, Record]) -> Figure:
 
 
 def confusion(found: Mapping[str, Record]) -> Figure:
-    figure, axes = _panels(1, len(found), 5)
-    names = accuracy_tables.COLUMNS[1:]
-    for panel, model in zip(axes[0], sorted(found, key=lambda m: m != "paper"), strict=True):
+    rows, names = (len(found) + 1) // 2, accuracy_tables.COLUMNS[1:]
+    figure, axes = _panels(rows, min(len(found), 2), 4.6 * rows)
+    for spare in axes.flat[len(found) :]:
+        spare.remove()
+    for panel, model in zip(axes.flat, _in_order(found), strict=False):
         counts = np.array([row[1:] for row in accuracy_tables.confusion(found[model]).rows], float)
         shares = 100 * counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
         panel.imshow(np.sqrt(shares), cmap="Blues", vmin=0, vmax=10, aspect="auto")

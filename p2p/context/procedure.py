@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
@@ -21,16 +22,29 @@ if TYPE_CHECKING:
 LARGEST = 10_000
 #: A call scores up to this many sequents, as far as their formulas come to no more than `_ROWS`.
 _BATCH, _ROWS = 4, 2000
-#: After the first proof: how unlikely a smaller one may be, and the expansions spent on it.
-_NATS, _EXPANSIONS = 4, 30
+#: After the first proof: how unlikely a smaller one may be, and the effort spent on it.
+_NATS, _EXPANSIONS, _VISITS = 4, 30, 1000
+#: A proof that was found in time may take this much longer to be written out.
+_WRITING_SECONDS = 0.05
+#: Memory: a shared subproof is written at each use, so a term can be exponential in the search.
+_MOST_NODES = 1_000_000
 
 
 def batch_for(formulas: Formulas) -> int:
     return min(_BATCH, max(_ROWS // len(formulas), 1))
 
 
-def find_proof(goal: Prop, network: ContextNetwork | None, deadline: float) -> Search:
-    """`expansions` counts the sequents whose moves were tried."""
+def find_proof(
+    goal: Prop,
+    network: ContextNetwork | None,
+    deadline: float,
+    expansions: float = math.inf,
+    nodes: float = _MOST_NODES,
+) -> Search:
+    """An expansion tries the moves of one sequent, and `expansions` limits those for a first proof.
+
+    A proof of more than about `nodes` nodes is not written out.
+    """
     if len(subformulas(goal)) > LARGEST:
         raise P2PError(
             f"engine context takes goals of up to {LARGEST:,} distinct subformulas: "
@@ -44,10 +58,10 @@ def find_proof(goal: Prop, network: ContextNetwork | None, deadline: float) -> S
     costs: Costs = guide or uniform_costs
     search = SequentSearch(Moves(formulas), costs, batch_for(formulas) if guide else 1, tick)
     with suppress(TimeoutError):
-        if first := search.prove():
-            found.proof = write(formulas, first, tick)
-            search.shorten(_NATS, _EXPANSIONS)
-            if search.root.proof and search.root.proof is not first:
-                found.proof = write(formulas, search.root.proof, tick)
+        if search.prove(expansions):
+            search.shorten(_NATS, _EXPANSIONS, _VISITS)
+    if search.root.proof and search.root.proof.size <= nodes:
+        with suppress(TimeoutError):
+            found.proof = write(formulas, search.root.proof, until(deadline + _WRITING_SECONDS))
     found.expansions, found.guide_seconds = search.expansions, guide.seconds if guide else 0.0
     return found

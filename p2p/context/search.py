@@ -73,7 +73,7 @@ class SequentSearch:
         self._falsity = sum(1 << n for n, kind in enumerate(self.formulas.kinds) if kind == FALSITY)
         self._path: list[tuple[Sequent, int]] = []
         self._tried: list[Sequent] = []
-        self._limit, self._shortening, self._cut = math.inf, False, False
+        self._limit, self._visits, self._shortening, self._cut = math.inf, math.inf, False, False
         self.root = self.sequent(0, self.formulas.goal)
 
     def sequent(self, context: int, goal: int) -> Sequent:
@@ -107,9 +107,12 @@ class SequentSearch:
                 step = max(step // 2, 1)
             budget += step
 
-    def shorten(self, nats: int, expansions: int) -> None:
-        """Try for a smaller `root.proof`, straying from it by moves that cost `nats` in all."""
-        self._limit, self._shortening = self.expansions + expansions, True
+    def shorten(self, nats: int, expansions: int, visits: float = math.inf) -> None:
+        """Try for a smaller `root.proof`, straying from it by moves that cost `nats` in all.
+
+        `visits` also counts going over expanded sequents, which free moves can do almost endlessly.
+        """
+        self._limit, self._shortening, self._visits = self.expansions + expansions, True, visits
         for budget in range(1, nats + 1):
             self._pass(budget * _UNITS)
             if not self._cut or not self._may_expand():
@@ -146,6 +149,10 @@ class SequentSearch:
         return sequent.proof if sequent.proof and sequent.proof.size <= room else None
 
     def _explore(self, sequent: Sequent, budget: int, room: float) -> None:
+        if self._shortening:
+            if self._visits <= 0:
+                return
+            self._visits -= 1
         if not sequent.expanded:
             if not self._may_expand():
                 return

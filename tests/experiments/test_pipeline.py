@@ -134,7 +134,7 @@ def test_the_benchmark_sets_djinn_beside_us_and_finds_wrong_answers(run, tmp_pat
     monkeypatch.setattr(bench, "_CHAINS", (20,))
     monkeypatch.setattr(bench, "_REPEATS", 1)
     (folder := tmp_path / "mine").mkdir()
-    (folder / "a.txt").write_text("~~(p <-> p) & ()\np | ~p\na ->\n")
+    (folder / "a.txt").write_text("~~(p <-> p) & ()  # 99\n# 5\np | ~p # 9\na -> # 1 x\n")
     (folder / "b.p").write_text("% Status (intuit.) : Theorem\nfof(c, conjecture, p).")
     bench.show(run, [folder], ["decide", "djinn"], 30)
     record = json.loads((run.folder / "bench-30s.json").read_text())
@@ -142,6 +142,7 @@ def test_the_benchmark_sets_djinn_beside_us_and_finds_wrong_answers(run, tmp_pat
     assert [row[:8] for row in bench.sets_table(record).rows[-2:]] == [
         ["mine", engine, 4, 1, 2, 0, 1, 1] for engine in ("decide", "djinn")
     ]
+    assert [row[-1] for row in bench.sets_table(record).rows[-3:]] == [None, "1/2", None]
 
 
 def test_weights_are_scored_only_on_their_own_split(run, tmp_path):

@@ -17,6 +17,7 @@ from experiments import (
     data_tables,
     fit_weights,
     goals,
+    recorded,
     report,
     synthesis,
     translation,
@@ -104,6 +105,10 @@ def _run(arguments: argparse.Namespace) -> int:
         "fit-weights": lambda: fit_weights.fit(profile.recipe, run.jobs),
         "publish": lambda: publish(run),
     }
+    if not (guide or engines or arguments.checker or arguments.timeout):
+        show = {"table-acc": recorded.show_accuracy, "synth-eval": recorded.show_synthesis}
+        if stage in show and show[stage](run):
+            return 0
     trains = stage.startswith("train") or stage in ("reproduce", "context-designs")
     with run.writing() if trains else nullcontext():
         actions[stage]()

@@ -66,6 +66,19 @@ def record(run: Run, model: str) -> Record:
     return _write(run, name, header, answers)
 
 
+def print_table(found: Record, setting: str) -> None:
+    model = found.get("model", "paper")
+    title = f"Validation accuracy in percent, model {model} ({setting})"
+    accuracy_tables.by_depth(title, found).show()
+    overall, paper = accuracy_tables.cells(found)["all", "All"], accuracy_tables.theirs(found)
+    print(
+        f"\nOverall: ours {overall.value:.2f}%, paper {paper['all'][1]:.2f}%"
+        f" (our 95% interval: {overall.low:.2f} to {overall.high:.2f})"
+    )
+    if model == "context-rules":
+        print("This is engine `context`'s network, which is ours and not the paper's.")
+
+
 def show(run: Run, guide: OwnGuide | None = None) -> None:
     measured = {}
     for model in (*published.ACCURACIES, "context-rules"):
@@ -81,13 +94,5 @@ def show(run: Run, guide: OwnGuide | None = None) -> None:
         found = _write(run, f"accuracy-{guide.name}.json", header, answers)
         measured[guide.name] = found, guide.source
 
-    for model, (found, source) in measured.items():
-        title = f"Validation accuracy in percent, model {model} ({run.describe()}, {source})"
-        accuracy_tables.by_depth(title, found).show()
-        overall, paper = accuracy_tables.cells(found)["all", "All"], accuracy_tables.theirs(found)
-        print(
-            f"\nOverall: ours {overall.value:.2f}%, paper {paper['all'][1]:.2f}%"
-            f" (our 95% interval: {overall.low:.2f} to {overall.high:.2f})"
-        )
-        if model == "context-rules":
-            print("This is engine `context`'s network, which is ours and not the paper's.")
+    for found, source in measured.values():
+        print_table(found, f"{run.describe()}, {source}")

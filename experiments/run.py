@@ -104,7 +104,7 @@ class Run:
         cause = f"there are no {model} weights for {self.describe()}"
         if path.exists():
             cause = f"{path} was trained on another data set or with other settings"
-        target = "train-context" if model in CONTEXT_MODELS else "train"
+        target = "train-context" if model in CONTEXT_MODELS else f"train-{model}"
         raise NoWeights(
             f"{cause}: run `make {target} PROFILE={self.profile.name} SEED={self.seed}`"
         )

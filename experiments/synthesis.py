@@ -125,6 +125,18 @@ def record(run: Run, engine: str | OwnGuide, checker: str, timeout: float) -> Re
     return measure(run, "synthesis", goals, {"goals": run.profile.goals}, engine, checker, timeout)
 
 
+def print_tables(found: Sequence[Record], setting: str) -> None:
+    machines = " and ".join(sorted({each["hardware"] for each in found}))
+    engines = {each["engine"] for each in found}
+    synthesis_tables.brief(f"Proof synthesis ({setting}; {machines})", found).show()
+    print("\nSeconds and expansions are over the proved goals. The paper's machine had GPUs.")
+    if "adapted" in engines:
+        print("`adapted` is not the paper's method: see docs/differences.md.")
+    if "context-uniform" in engines:
+        print("`context` is ours, not the paper's, and `context-uniform` is it with no network.")
+    synthesis_tables.time_split("Where the time went, over all goals", found).show()
+
+
 def show(
     run: Run,
     engines: Sequence[str] | None = None,
@@ -151,12 +163,4 @@ def show(
         limits[engine] = timeout or min(shorter.get(engine, math.inf), run.profile.timeout)
         print(f"  {engine}: {runs_with}, {limits[engine]:g} s a goal", file=sys.stderr)
 
-    found = [record(run, engine, checker, limit) for engine, limit in limits.items()]
-    machines = " and ".join(sorted({each["hardware"] for each in found}))
-    synthesis_tables.brief(f"Proof synthesis ({setting}; {machines})", found).show()
-    print("\nSeconds and expansions are over the proved goals. The paper's machine had GPUs.")
-    if "adapted" in limits:
-        print("`adapted` is not the paper's method: see docs/differences.md.")
-    if "context-uniform" in limits:
-        print("`context` is ours, not the paper's, and `context-uniform` is it with no network.")
-    synthesis_tables.time_split("Where the time went, over all goals", found).show()
+    print_tables([record(run, engine, checker, limit) for engine, limit in limits.items()], setting)

@@ -147,7 +147,7 @@ def test_the_benchmark_sets_djinn_beside_us_and_finds_wrong_answers(run, tmp_pat
 
 def test_weights_are_scored_only_on_their_own_split(run, tmp_path):
     other = replace(run, seed=4, runs=tmp_path / "other")
-    with pytest.raises(P2PError, match="make train PROFILE=tiny SEED=4"):
+    with pytest.raises(P2PError, match="make train-paper PROFILE=tiny SEED=4"):
         accuracy.show(other)
     (other.folder / "paper").mkdir(parents=True)
     (other.folder / "paper/weights.npz").write_bytes(run.weights("paper").read_bytes())

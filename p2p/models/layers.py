@@ -124,8 +124,8 @@ class Aggregation:
     def forward(self, xp: Any, *inputs: Array) -> Array:
         # x (nodes, n); own (4, n, n); below (3, 2n, n) for left, right; bias (4, n)
         self.x, self.own, self.below, bias = inputs
-        f, n = self.forest, self.x.shape[1]
-        self.y = xp.empty_like(self.x)
+        f, n = self.forest, bias.shape[1]
+        self.y = xp.empty((len(self.x), n), self.x.dtype)
         for kind, (a, b) in enumerate(pairwise(f.edges)):
             xp.matmul(self.x[a:b], self.own[kind], out=self.y[a:b])
             self.y[a:b] += bias[kind]
@@ -139,7 +139,7 @@ class Aggregation:
         return _gather(xp, self.y, f.roots)
 
     def backward(self, xp: Any, gradient: Array) -> tuple[Array, ...]:
-        f, n = self.forest, self.x.shape[1]
+        f, n = self.forest, self.y.shape[1]
         g = xp.empty_like(self.y)  # each row is written once, by its parent or as a root
         g[f.roots] = gradient
         for kind, a, b in reversed(f.runs):

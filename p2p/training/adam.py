@@ -15,7 +15,7 @@ _PIECE = 1 << 18
 
 # Decay drives unused weights and their moments toward zero, and subnormal floats slow every product
 # that meets them. Values this small no longer move any result, so they are zeroed now and then.
-_FLUSH_EVERY = 50
+FLUSH_EVERY = 50
 _FLOORS = (1e-10, 1e-14, 1e-30)  # weight, first moment, second moment
 
 
@@ -41,7 +41,7 @@ class _Rule(chainer.optimizers.adam.AdamRule):
             xp.divide(m, g, out=g)
             g *= rate
             w -= g
-            if self.t % _FLUSH_EVERY == 0:
+            if self.t % FLUSH_EVERY == 0:
                 for piece, floor in zip(pieces, _FLOORS, strict=True):
                     piece *= xp.abs(piece) >= floor
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import numpy as np
@@ -11,14 +12,18 @@ from p2p.archive import Array
 from p2p.data.dataset import Proofs
 from p2p.data.sequents import Sequents
 from p2p.models.kinds import AnyWidths, kind_of
-from p2p.training.adam import Adam
+from p2p.models.network import Widths
+from p2p.training.adam import FLUSH_EVERY, Adam
 from p2p.training.compat import chainer
 from p2p.training.devices import Place, moved
 from p2p.training.link import Classifier
 from p2p.training.memory import keep_freed_memory
+from p2p.training.narrowing import Narrowing
 from p2p.training.schedule import Schedule
 
 HERE = Place()
+#: A network narrower than this loses too few units for `Narrowing` to pay.
+_WIDE = 200
 
 
 class Learner:
@@ -41,6 +46,9 @@ class Learner:
 
             self._updater = create_multi_node_optimizer(self.optimizer, place.communicator)
             self._updater.update()  # its first update only broadcasts the weights
+        self._narrowing = None
+        if isinstance(widths, Widths) and widths.conv3 >= _WIDE:
+            self._narrowing = Narrowing(self.link, widths)
 
     def step(self, proofs: Proofs | Sequents) -> float:
         """One update, for which each rank takes its share of `proofs`. Gives the loss before it."""
@@ -55,8 +63,15 @@ class Learner:
             mean.backward()
             loss = float(mean.array)
         self._updater.update()
+        if self._narrowing and self.optimizer.t % FLUSH_EVERY == 0:
+            self._narrowing.narrow()
         return place.mean(loss)
 
+    def whole(self) -> AbstractContextManager[None]:
+        """Within this, the link's parameters have the shapes that its widths say."""
+        return self._narrowing.whole() if self._narrowing else nullcontext()
+
     def serialize(self, serializer: Any) -> None:
-        self.link.serialize(serializer["link"])
-        self.optimizer.serialize(serializer["optimizer"])
+        with self.whole():
+            self.link.serialize(serializer["link"])
+            self.optimizer.serialize(serializer["optimizer"])

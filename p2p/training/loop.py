@@ -150,4 +150,5 @@ def train(
                 say(f"epoch {epoch}, rate {rate:g}, loss {entry['loss']:.4f}, accuracy {right:.2%}")
     if place.rank == 0:
         write_json(folder / "training.json", progress.log)
-        save_network(folder / "weights.npz", learner.link.on_numpy(), run)
+        with learner.whole():
+            save_network(folder / "weights.npz", learner.link.on_numpy(), run)

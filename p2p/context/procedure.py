@@ -7,12 +7,14 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from p2p.context.formulas import Formulas
+from p2p.context.merging import merged
 from p2p.context.moves import Moves
 from p2p.context.search import Costs, SequentSearch, uniform_costs
 from p2p.context.writing import write
 from p2p.errors import P2PError
 from p2p.logic.limits import until
 from p2p.logic.props import Prop, subformulas
+from p2p.logic.terms import size
 from p2p.search.outcome import Search
 
 if TYPE_CHECKING:
@@ -63,5 +65,8 @@ def find_proof(
     if search.root.proof and search.root.proof.size <= nodes:
         with suppress(TimeoutError):
             found.proof = write(formulas, search.root.proof, until(deadline + _WRITING_SECONDS))
+    if search.root.proof:
+        most = size(found.proof) - 1 if found.proof else nodes
+        found.proof = merged(formulas, search.root.proof, most, tick) or found.proof
     found.expansions, found.guide_seconds = search.expansions, guide.seconds if guide else 0.0
     return found

@@ -16,12 +16,12 @@ from p2p.syntax.show_sugared import show_proof
 
 
 @deep_recursion()
-def _with_lambdas(proof: Term, count: int) -> Term:
+def with_lambdas(proof: Term, count: int) -> Term:
     """`proof`, η-expanded until it begins with `count` lambdas."""
     if not count:
         return proof
     body = proof.body if isinstance(proof, Abs) else App(shift(proof, 1), Var(0))
-    return Abs(_with_lambdas(body, count - 1))
+    return Abs(with_lambdas(body, count - 1))
 
 
 def certified(goal: Goal, search: Search, listed: int | None, tick: Tick) -> dict[str, Any]:
@@ -36,7 +36,7 @@ def certified(goal: Goal, search: Search, listed: int | None, tick: Tick) -> dic
     if search.proof is None:
         return {"status": "unknown"}
 
-    proofs = [_with_lambdas(proof, len(goal.given)) for proof in (search.proof, *search.others)]
+    proofs = [with_lambdas(proof, len(goal.given)) for proof in (search.proof, *search.others)]
     for proof in proofs:
         try:
             kernel.check(goal.prop, proof, tick)

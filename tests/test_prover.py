@@ -37,7 +37,7 @@ def test_the_network_needs_far_fewer_expansions_than_no_guide():
     assert 5 * guided.expansions < blind.expansions
 
 
-@pytest.mark.parametrize("engine", ["auto", "decide", "paper", "seq2seq"])
+@pytest.mark.parametrize("engine", ["auto", "decide", "paper", "seq2seq", "context"])
 def test_names_and_notation_do_not_matter(engine):
     one, other = p2p.prove_all(["(a, b) -> (b, a)", "where ∧ Z → Z ∧ where"], engine=engine)
     assert (one.proof, one.expansions) == (other.proof, other.expansions)

@@ -8,6 +8,7 @@ from operator import itemgetter
 
 from p2p.auto.behaviour import behaviour
 from p2p.auto.ranked import OutOfSteps, Proof, RankedSearch, truth_tables
+from p2p.auto.shortening import shorten
 from p2p.logic.limits import deep_recursion, until
 from p2p.logic.named import to_term
 from p2p.logic.props import TRUE, Prop
@@ -35,11 +36,15 @@ def _best_first(proofs: list[Proof]) -> list[Proof]:
     return leaders + rest
 
 
+def _early(deadline: float) -> float:
+    """Better proofs are looked for only so long that they can still be checked and printed."""
+    return deadline - min(0.2 * (deadline - time.monotonic()), 1)
+
+
 class _Attempt:
     def __init__(self, goal: Prop, given: int, deadline: float, search: Search) -> None:
         self.goal, self.given, self.search, self.deadline = goal, given, search, deadline
-        # Better proofs are looked for only so long that they can still be checked and printed.
-        self.early = until(deadline - min(0.2 * (deadline - time.monotonic()), 1))
+        self.early = until(_early(deadline))
         self.tables = truth_tables(goal)
         self.found: list[Proof] = []
         self.depth = 0
@@ -85,9 +90,7 @@ class _Attempt:
         self.search.expansions += ranked.expansions
 
 
-@deep_recursion()
-def auto(goal: Prop, given: int, wanted: int, deadline: float) -> Search:
-    """Up to `wanted` proofs and one more, to show that there are more. See `RankedSearch`."""
+def _symbolic(goal: Prop, given: int, wanted: int, deadline: float) -> Search:
     search, attempt = Search(), None
     if goal.size <= LARGEST:
         attempt = _Attempt(goal, given, deadline, search)
@@ -107,4 +110,13 @@ def auto(goal: Prop, given: int, wanted: int, deadline: float) -> Search:
         if not search.exhaustive:
             attempt.improve(count)
     search.proof, *search.others = (to_term(proof[3]) for proof in attempt.found)
+    return search
+
+
+@deep_recursion()
+def auto(goal: Prop, given: int, wanted: int, deadline: float) -> Search:
+    """Up to `wanted` proofs and one more, to show that there are more. See `RankedSearch`."""
+    search = _symbolic(goal, given, wanted, deadline)
+    if search.proof and (wanted == 1 or not search.others):
+        shorten(search, goal, given, _early(deadline))
     return search

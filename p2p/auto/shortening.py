@@ -9,14 +9,16 @@ from typing import TYPE_CHECKING
 
 from p2p.logic.inference import subterm_types
 from p2p.logic.props import TRUE, And, Binary, Prop, subformulas
-from p2p.logic.terms import Abs, CasePair, CaseSum, Term, Var, children, size
+from p2p.logic.terms import Abs, CasePair, CaseSum, Term, Var, children, size, subterms
 from p2p.search.outcome import Search
 
 if TYPE_CHECKING:
     from p2p.models.context import ContextNetwork
 
-#: A smaller proof is not worth loading NumPy for, and on a larger goal each expansion is too slow.
-_SMALLEST_PROOF, _MOST_FORMULAS = 40, 600
+#: In nodes. A small proof is not worth loading NumPy for, and gains only where it has cases.
+_WITH_NETWORK, _WITHOUT = 40, 20
+#: On a larger goal each expansion is too slow.
+_MOST_FORMULAS = 600
 _EXPANSIONS = 400
 #: Loading cannot be interrupted, so it does not begin with less time than this.
 _LOADING_SECONDS = 0.5
@@ -84,12 +86,15 @@ def shorten(search: Search, goal: Prop, given: int, deadline: float) -> None:
     """Replace `search.proof` if that pays. A ranked one only gives way to one that ranks higher."""
     assert search.proof
     nodes, is_late = size(search.proof), deadline - time.monotonic() < _LOADING_SECONDS
-    if nodes < _SMALLEST_PROOF or is_late or len(subformulas(goal)) > _MOST_FORMULAS:
+    if nodes < _WITHOUT or is_late or len(subformulas(goal)) > _MOST_FORMULAS:
+        return
+    guided = nodes >= _WITH_NETWORK
+    if not guided and not any(isinstance(node, CaseSum) for node in subterms(search.proof)):
         return
     from p2p.certify import with_lambdas
     from p2p.context.procedure import find_proof
 
-    found = find_proof(goal, _network(), deadline, _EXPANSIONS, nodes)
+    found = find_proof(goal, _network() if guided else None, deadline, _EXPANSIONS, nodes)
     search.expansions += found.expansions
     search.guide_seconds += found.guide_seconds
     if not found.proof or size(proof := with_lambdas(found.proof, given)) >= nodes:
@@ -97,4 +102,4 @@ def shorten(search: Search, goal: Prop, given: int, deadline: float) -> None:
     if search.engine == "decide" or (
         unused_arguments(goal, proof, given) <= unused_arguments(goal, search.proof, given)
     ):
-        search.proof, search.engine = proof, "context"
+        search.proof, search.engine = proof, "context" if guided else "context-uniform"

@@ -44,7 +44,7 @@ def test_auto_takes_the_networks_proof_only_where_it_is_smaller(monkeypatch):
     results = list(p2p.prove_all(PUZZLES, timeout=60))
     monkeypatch.setattr(procedure, "shorten", lambda *arguments: None)
     for ours, plain in zip(results, p2p.prove_all(PUZZLES, timeout=60), strict=True):
-        assert ours.size < plain.size if ours.engine == "context" else ours.proof == plain.proof
+        assert ours.size < plain.size if "context" in ours.engine else ours.proof == plain.proof
     assert any(result.engine == "context" for result in results)
 
 
@@ -55,6 +55,13 @@ def test_a_ranked_proof_keeps_its_arguments_in_use(engine, after):
     search = Search(long, engine=engine)
     shorten(search, goal, 0, math.inf)
     assert (search.engine, search.proof is long) == (after, after is None)
+
+
+def test_a_middling_proof_with_cases_is_shortened_with_no_network(monkeypatch):
+    monkeypatch.setattr(shortening, "_network", lambda: pytest.fail("loaded"))
+    function = "a -> b -> c -> d -> e"
+    result = p2p.prove(f"Either ({function}) ({function}) -> d -> c -> b -> a -> e")
+    assert (result.engine, result.size) == ("context-uniform", 17)
 
 
 def test_nothing_is_loaded_when_time_is_short(monkeypatch):

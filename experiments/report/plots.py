@@ -64,12 +64,11 @@ def learning(logs: Mapping[str, list[Row]]) -> Figure:
                 panel.axvline(before["epoch"] + 0.5, color="grey", linestyle=":")
         if model in published.ACCURACIES:
             level = published.ACCURACIES[model]["all"][1]
-            below.axhline(level, color="black", linestyle="--", label=f"published, {level}%")
-            below.legend(loc="lower right")
+            below.axhline(level, color="black", linestyle="--")
         above.set_title(f"{model} (next token)" if model == "seq2seq" else model)
         below.set_xlabel("Round" if model == "context" else "Epoch")
         below.xaxis.set_major_locator(MaxNLocator(5, integer=True))
-    figure.supxlabel("Dotted: the rate drops tenfold", size="medium")
+    figure.supxlabel("Dotted: the rate drops tenfold. Dashed: the published accuracy", size="medium")
     axes[0, 0].set_ylabel("Training loss")
     axes[1, 0].set_ylabel("Validation accuracy, %")
     return figure

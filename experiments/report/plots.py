@@ -68,7 +68,7 @@ def learning(logs: Mapping[str, list[Row]]) -> Figure:
         above.set_title(f"{model} (next token)" if model == "seq2seq" else model)
         below.set_xlabel("Round" if model == "context" else "Epoch")
         below.xaxis.set_major_locator(MaxNLocator(5, integer=True))
-    figure.supxlabel("Dotted: the rate drops tenfold. Dashed: the published accuracy", size="medium")
+    figure.supxlabel("Dotted: the rate drops tenfold. Dashed: as published", size="medium")
     axes[0, 0].set_ylabel("Training loss")
     axes[1, 0].set_ylabel("Validation accuracy, %")
     return figure

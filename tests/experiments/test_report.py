@@ -53,7 +53,8 @@ def verdict(evidence, words):
 
 def test_verdicts_follow_the_numbers():
     evidence = Evidence.load(RESULTS / "cpu")
-    swapped = dict(zip(evidence.accuracy, reversed(evidence.accuracy.values()), strict=True))
+    found = evidence.accuracy
+    swapped = {"paper": found["obligation-free"], "obligation-free": found["paper"]}
     assert verdict(evidence, "Obligations raise") == "holds"
     assert verdict(replace(evidence, accuracy=swapped), "Obligations raise") == "does not hold"
     assert verdict(replace(evidence, accuracy={}), "Obligations raise") == "not run"

@@ -31,18 +31,23 @@ def gather(run: Run) -> None:
     records.write_record(run.folder / "models.json", run.header(), rows)
 
 
-def write(source: Path, target: Path) -> Path:
-    """Report in `target` on the records in `source`."""
+def _write(source: Path, target: Path) -> tuple[Evidence, Path]:
     try:
-        return Document(Evidence.load(source), target).write()
+        evidence = Evidence.load(source)
+        return evidence, Document(evidence, target).write()
     except (KeyError, TypeError) as error:
         raise FormatError(f"a record in {source} has a missing or wrong entry: {error}") from None
+
+
+def write(source: Path, target: Path) -> Path:
+    """Report in `target` on the records in `source`."""
+    return _write(source, target)[1]
 
 
 def show(run: Run, source: Path | None = None) -> None:
     if source is None:
         gather(run)
-    path = write(source or run.folder, run.folder if source is None else run.runs / "report")
-    for claim, verdict, _ in verdicts(Evidence.load(source or run.folder)).rows:
+    evidence, path = _write(source or run.folder, run.runs / "report" if source else run.folder)
+    for claim, verdict, _ in verdicts(evidence).rows:
         print(f"{verdict:>14}  {claim}")
     print(f"\nThe report is {path}")

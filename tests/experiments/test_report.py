@@ -74,7 +74,7 @@ def test_what_was_not_run_is_called_that_and_stale_records_are_left_out(run, cap
     accuracy.show(run)
     shutil.rmtree(run.folder / "obligation-free")
     report.show(run)
-    assert "leaving out" in capsys.readouterr().err
+    assert capsys.readouterr().err.count("leaving out") == 1
     text = (run.folder / "report.md").read_text()
     assert "### Without obligations\n\nNot run." in text
     assert "## Synthesis\n\nNot run." in text

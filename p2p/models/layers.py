@@ -14,6 +14,7 @@ import numpy as np
 
 from p2p.archive import Array
 from p2p.models.batching import ATOM, ROOT, Forest, Paths
+from p2p.models.products import input_gradient, product, weight_gradient
 
 
 class Layer(Protocol):
@@ -37,19 +38,15 @@ def _gather(xp: Any, source: Array, rows: Array) -> Array:
     return xp.take(source, rows, axis=0)
 
 
-def _back(rows: Array, weight: Array) -> Array:
-    return (weight @ rows.T).T  # rows @ weight.T, in the form that BLAS does faster for few rows
-
-
 class Dense:
-    """x W + b, with a ReLU unless `linear`."""
+    """x W + b, with a ReLU unless `linear`. `after_relu` says that x came from a ReLU."""
 
-    def __init__(self, linear: bool = False) -> None:
-        self.linear = linear
+    def __init__(self, linear: bool = False, after_relu: bool = False) -> None:
+        self.linear, self.after_relu = linear, after_relu
 
     def forward(self, xp: Any, *inputs: Array) -> Array:
         self.x, self.weight, bias = inputs  # (rows, n), (n, m), (m,)
-        self.y = self.x @ self.weight
+        self.y = product(xp, self.x, self.weight)
         if self.linear:
             self.y += bias
         else:
@@ -58,7 +55,11 @@ class Dense:
 
     def backward(self, xp: Any, gradient: Array) -> tuple[Array, ...]:
         g = gradient if self.linear else gradient * (self.y > 0)
-        return g @ self.weight.T, self.x.T @ g, _column_sums(xp, g)
+        return (
+            input_gradient(g, self.weight, self.x if self.after_relu else None),
+            weight_gradient(xp, self.x, g, xp.empty_like(self.weight)),
+            _column_sums(xp, g),
+        )
 
 
 class Convolution:
@@ -82,7 +83,7 @@ class Convolution:
         self.y = xp.empty((len(x), bias.shape[1]), x.dtype)
         for kind, weight in enumerate([*self.inner, self.leaf]):
             out = self.y[f.edges[kind] : f.edges[kind + 1]]
-            xp.matmul(self.blocks[kind], weight, out=out)
+            product(xp, self.blocks[kind], weight, out)
             _finish(xp, out, bias[kind])
         return self.y
 
@@ -96,12 +97,12 @@ class Convolution:
         weights = zip([*self.inner, self.leaf], [*g_inner, g_leaf], strict=True)
         for kind, (weight, g_weight) in enumerate(weights):
             rows = slice(f.edges[kind], f.edges[kind + 1])
-            xp.matmul(self.blocks[kind].T, g[rows], out=g_weight)
+            weight_gradient(xp, self.blocks[kind], g[rows], g_weight)
             g_bias[kind] = _column_sums(xp, g[rows])
-            xp.matmul(g[rows], weight[:n].T, out=gx[rows])
-            xp.matmul(g[rows], weight[n : 2 * n].T, out=to_parent[rows])
+            to_all = input_gradient(g[rows], weight, self.blocks[kind])
+            gx[rows], to_parent[rows] = to_all[:, :n], to_all[:, n : 2 * n]
             if kind != ATOM:
-                xp.matmul(g[rows], weight[2 * n :].T, out=to_children[rows])
+                to_children[rows] = to_all[:, 2 * n :]
 
         # A node has one parent and two children at most, so the scatters can be gathers.
         gx[:split] += _gather(xp, to_parent, f.children[:, 0])
@@ -127,14 +128,14 @@ class Aggregation:
         f, n = self.forest, bias.shape[1]
         self.y = xp.empty((len(self.x), n), self.x.dtype)
         for kind, (a, b) in enumerate(pairwise(f.edges)):
-            xp.matmul(self.x[a:b], self.own[kind], out=self.y[a:b])
+            product(xp, self.x[a:b], self.own[kind], self.y[a:b])
             self.y[a:b] += bias[kind]
         self.operands = xp.empty((len(f.children), 2 * n), self.x.dtype)
         for kind, a, b in f.runs:
             out = self.y[a:b]
             if kind != ATOM:
                 self.operands[a:b] = _gather(xp, self.y, f.children[a:b]).reshape(b - a, 2 * n)
-                out += self.operands[a:b] @ self.below[kind]
+                out += product(xp, self.operands[a:b], self.below[kind])
             xp.maximum(out, 0, out=out)
         return _gather(xp, self.y, f.roots)
 
@@ -145,15 +146,16 @@ class Aggregation:
         for kind, a, b in reversed(f.runs):
             g[a:b] *= self.y[a:b] > 0
             if kind != ATOM:
-                g[f.children[a:b]] = _back(g[a:b], self.below[kind]).reshape(b - a, 2, n)
+                to_operands = input_gradient(g[a:b], self.below[kind], self.operands[a:b])
+                g[f.children[a:b]] = to_operands.reshape(b - a, 2, n)
         gx, g_own, g_below = map(xp.empty_like, (self.x, self.own, self.below))
         g_bias = xp.empty((ATOM + 1, n), g.dtype)
         for kind, (a, b) in enumerate(pairwise(f.edges)):
-            xp.matmul(g[a:b], self.own[kind].T, out=gx[a:b])
-            xp.matmul(self.x[a:b].T, g[a:b], out=g_own[kind])
+            gx[a:b] = input_gradient(g[a:b], self.own[kind], self.x[a:b])
+            weight_gradient(xp, self.x[a:b], g[a:b], g_own[kind])
             g_bias[kind] = _column_sums(xp, g[a:b])
             if kind != ATOM:
-                xp.matmul(self.operands[a:b].T, g[a:b], out=g_below[kind])
+                weight_gradient(xp, self.operands[a:b], g[a:b], g_below[kind])
         return gx, g_own, g_below, g_bias
 
 
@@ -169,20 +171,21 @@ class Walk:
         self.y = xp.empty((len(p.rows), starts.shape[1]), starts.dtype)
         self.y[p.edges[ROOT] :] = starts
         for step, a, b in p.runs:
-            xp.matmul(_gather(xp, self.y, p.parents[a:b]), self.weight[step], out=self.y[a:b])
+            product(xp, _gather(xp, self.y, p.parents[a:b]), self.weight[step], self.y[a:b])
             _finish(xp, self.y[a:b], bias[step])
         return _gather(xp, self.y, p.rows)
 
     def backward(self, xp: Any, gradient: Array) -> tuple[Array, ...]:
         p = self.paths
-        g = _gather(xp, gradient, p.order)
+        g, x = _gather(xp, gradient, p.order), _gather(xp, self.y, p.parents)
         for step, a, b in reversed(p.runs):
             g[a:b] *= self.y[a:b] > 0
-            g[p.parents[a:b]] += _back(g[a:b], self.weight[step])  # one step: no parent twice
+            # A run has one step, so no parent is in it twice.
+            g[p.parents[a:b]] += input_gradient(g[a:b], self.weight[step], x[a:b])
         g_weight = xp.empty_like(self.weight)
         g_bias = xp.empty(self.weight.shape[:2], g.dtype)
         for step, (a, b) in enumerate(pairwise(p.edges[:-1])):
-            xp.matmul(_gather(xp, self.y, p.parents[a:b]).T, g[a:b], out=g_weight[step])
+            weight_gradient(xp, x[a:b], g[a:b], g_weight[step])
             g_bias[step] = _column_sums(xp, g[a:b])
         return g[p.edges[ROOT] :], g_weight, g_bias
 

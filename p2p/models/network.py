@@ -127,10 +127,10 @@ class Network:
 
     def classify(self, walked: Array, obligations: Array | None) -> Array:
         """(holes, 8): a logit for each `Rule`."""
-        x = self._apply("extract", Dense(linear=True), walked)
+        x = self._apply("extract", Dense(linear=True, after_relu=True), walked)
         if self.widths.conv4:
             x = self._run(Concatenation(), x, obligations)
-        x = self._apply("fc2", Dense(), self._apply("fc1", Dense(), x))
+        x = self._apply("fc2", Dense(after_relu=True), self._apply("fc1", Dense(), x))
         return self._apply("fc3", Dense(linear=True), x)
 
     def __call__(self, batch: Batch) -> Array:

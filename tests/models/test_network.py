@@ -6,6 +6,7 @@ from experiments.profiles import PROFILES
 from p2p.data.dataset import Proofs
 from p2p.logic.codes import encode_prop, encode_term
 from p2p.logic.terms import Step
+from p2p.models import products
 from p2p.models.batching import Batch, Forest
 from p2p.models.network import Network, Widths, initial_weights, layer_shapes
 from p2p.syntax.read_prop import parse_prop
@@ -57,6 +58,26 @@ def test_batched_loss_and_gradients_match_the_per_node_network(weights, data):
     assert set(proofs.steps.tolist()) == set(Step)
     gradients = assert_matches_naive(weights, proofs)
     assert all(np.any(gradient) for gradient in gradients.values())
+
+
+@pytest.mark.parametrize("many_rows", [1, 10**6])
+def test_leaving_out_silent_units_changes_no_gradient(weights, data, monkeypatch, many_rows):
+    monkeypatch.setattr(products, "_LARGE", 0)
+    monkeypatch.setattr(products, "_MANY_ROWS", many_rows)
+    for layer in ("conv1", "conv2", "conv3", "agg1", "walk", "fc1", "fc2"):
+        weights[f"{layer}_bias"][..., 1::3] = -1000
+    # Extract has no ReLU, so a unit of it that gives zero still has a gradient.
+    weights["extract_weight"][:, :4] = weights["extract_bias"][:4] = 0
+    gradients = assert_matches_naive(weights, data.training.take(np.arange(40)))
+    assert all(np.any(gradient) for gradient in gradients.values())
+    assert np.all(gradients["extract_bias"][:4])
+    assert not gradients["walk_weight"][:, 1::3].any()
+
+
+def test_a_layer_with_every_unit_silent(weights, data, monkeypatch):
+    monkeypatch.setattr(products, "_LARGE", 0)
+    weights["conv2_bias"][:] = -1000
+    assert_matches_naive(weights, data.training.take(np.arange(12)))
 
 
 def test_a_batch_that_lacks_most_classes_and_steps(weights):

@@ -1,8 +1,8 @@
 """`make bench-step`: how near a training step comes to this machine's matrix-product rate.
 
-A step's operations are those of its matrix products alone. Its time covers everything: making the
-batch, forward, backward and Adam. Steps alternate with products of two large square matrices, so
-that both rates are taken under the same load.
+A step's operations are those of its matrix products alone, including any that silent units let it
+skip. Its time covers everything: making the batch, forward, backward and Adam. Steps alternate with
+products of two large square matrices, so that both rates are taken under the same load.
 """
 
 from __future__ import annotations

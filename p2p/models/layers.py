@@ -3,6 +3,8 @@
 A layer object serves one call: `forward` keeps what `backward` needs. Vectors are rows, and the
 weights of matrices that are summed are stacked, so that the sum is one product. The gradients are
 written out because automatic ones would scatter rows and build a weight gradient once a level.
+
+The tree layers expect the output of a ReLU, or data that needs no gradient: see `input_gradient`.
 """
 
 from __future__ import annotations

@@ -19,7 +19,13 @@ setup(
     install_requires=["numpy>=1.26", "pexpect>=4.9", "python-sat>=1.8.dev17", "threadpoolctl>=3"],
     # Chainer builds only under build-constraints.txt, so a plain install must not depend on it.
     extras_require={
-        "train": ["chainer==7.8.1", "matplotlib>=3.7", "tabulate>=0.9", "tqdm>=4.60"],
+        "train": [
+            "chainer==7.8.1",
+            "matplotlib>=3.7",
+            "numba>=0.61",
+            "tabulate>=0.9",
+            "tqdm>=4.60",
+        ],
         "gpu": ["cupy-cuda12x>=13"],
         "mpi": ["mpi4py>=4.1", "mpich>=4"],
     },

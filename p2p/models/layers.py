@@ -58,7 +58,7 @@ class Dense:
     def backward(self, xp: Any, gradient: Array) -> tuple[Array, ...]:
         g = gradient if self.linear else gradient * (self.y > 0)
         return (
-            input_gradient(g, self.weight, self.x if self.after_relu else None),
+            input_gradient(xp, g, self.weight, self.x if self.after_relu else None),
             weight_gradient(xp, self.x, g, xp.empty_like(self.weight)),
             _column_sums(xp, g),
         )
@@ -101,7 +101,7 @@ class Convolution:
             rows = slice(f.edges[kind], f.edges[kind + 1])
             weight_gradient(xp, self.blocks[kind], g[rows], g_weight)
             g_bias[kind] = _column_sums(xp, g[rows])
-            to_all = input_gradient(g[rows], weight, self.blocks[kind])
+            to_all = input_gradient(xp, g[rows], weight, self.blocks[kind])
             gx[rows], to_parent[rows] = to_all[:, :n], to_all[:, n : 2 * n]
             if kind != ATOM:
                 to_children[rows] = to_all[:, 2 * n :]
@@ -148,12 +148,12 @@ class Aggregation:
         for kind, a, b in reversed(f.runs):
             g[a:b] *= self.y[a:b] > 0
             if kind != ATOM:
-                to_operands = input_gradient(g[a:b], self.below[kind], self.operands[a:b])
+                to_operands = input_gradient(xp, g[a:b], self.below[kind], self.operands[a:b])
                 g[f.children[a:b]] = to_operands.reshape(b - a, 2, n)
         gx, g_own, g_below = map(xp.empty_like, (self.x, self.own, self.below))
         g_bias = xp.empty((ATOM + 1, n), g.dtype)
         for kind, (a, b) in enumerate(pairwise(f.edges)):
-            gx[a:b] = input_gradient(g[a:b], self.own[kind], self.x[a:b])
+            gx[a:b] = input_gradient(xp, g[a:b], self.own[kind], self.x[a:b])
             weight_gradient(xp, self.x[a:b], g[a:b], g_own[kind])
             g_bias[kind] = _column_sums(xp, g[a:b])
             if kind != ATOM:
@@ -183,7 +183,7 @@ class Walk:
         for step, a, b in reversed(p.runs):
             g[a:b] *= self.y[a:b] > 0
             # A run has one step, so no parent is in it twice.
-            g[p.parents[a:b]] += input_gradient(g[a:b], self.weight[step], x[a:b])
+            g[p.parents[a:b]] += input_gradient(xp, g[a:b], self.weight[step], x[a:b])
         g_weight = xp.empty_like(self.weight)
         g_bias = xp.empty(self.weight.shape[:2], g.dtype)
         for step, (a, b) in enumerate(pairwise(p.edges[:-1])):

@@ -9,6 +9,8 @@ from __future__ import annotations
 import math
 from typing import Any
 
+from p2p.archive import Array
+from p2p.models.products import CREW
 from p2p.training.compat import chainer
 
 _PIECE = 1 << 18
@@ -19,6 +21,22 @@ FLUSH_EVERY = 50
 _FLOORS = (1e-10, 1e-14, 1e-30)  # weight, first moment, second moment
 
 
+def _update(xp: Any, arrays: list[Array], constants: tuple[float, ...]) -> None:
+    (w, m, v, gradient), (decay, beta1, beta2, eps, rate) = arrays, constants
+    g = w * decay
+    g += gradient
+    m *= beta1
+    m += g
+    xp.square(g, out=g)
+    v *= beta2
+    v += g
+    xp.sqrt(v, out=g)
+    g += eps
+    xp.divide(m, g, out=g)
+    g *= rate
+    w -= g
+
+
 class _Rule(chainer.optimizers.adam.AdamRule):
     def update_core(self, param: Any) -> None:
         # The moments are kept divided by 1 - β, which saves two passes. Rate and ε make up for it.
@@ -27,23 +45,15 @@ class _Rule(chainer.optimizers.adam.AdamRule):
         rate, eps = self.alpha_t * (1 - beta1) / root, hp.eps / root
         arrays = [a.reshape(-1) for a in (param.array, self.state["m"], self.state["v"])]
         gradient = param.grad.reshape(-1)
-        for start in range(0, len(gradient), _PIECE):
-            pieces = w, m, v = [array[start : start + _PIECE] for array in arrays]
-            g = w * decay
-            g += gradient[start : start + _PIECE]
-            m *= beta1
-            m += g
-            xp.square(g, out=g)
-            v *= beta2
-            v += g
-            xp.sqrt(v, out=g)
-            g += eps
-            xp.divide(m, g, out=g)
-            g *= rate
-            w -= g
-            if self.t % FLUSH_EVERY == 0:
-                for piece, floor in zip(pieces, _FLOORS, strict=True):
-                    piece *= xp.abs(piece) >= floor
+        constants = decay, beta1, beta2, eps, rate
+        if crew := CREW.get():
+            crew.adam([*arrays, gradient], constants)
+        else:
+            for start in range(0, len(gradient), _PIECE):
+                _update(xp, [a[start : start + _PIECE] for a in (*arrays, gradient)], constants)
+        if self.t % FLUSH_EVERY == 0:
+            for array, floor in zip(arrays, _FLOORS, strict=True):
+                array *= xp.abs(array) >= floor
 
 
 class Adam(chainer.optimizers.Adam):

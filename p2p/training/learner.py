@@ -46,12 +46,24 @@ class Learner:
 
             self._updater = create_multi_node_optimizer(self.optimizer, place.communicator)
             self._updater.update()  # its first update only broadcasts the weights
-        self._narrowing = None
+        self._narrowing = self._crew = None
         if isinstance(widths, Widths) and widths.conv3 >= _WIDE:
             self._narrowing = Narrowing(self.link, widths)
+            if not place.gpu:
+                from p2p.training.crew import Crew
+
+                self._crew = Crew()
+
+    def compiled(self) -> AbstractContextManager[None]:
+        """Within this, a wide network on a CPU runs on the compiled loops."""
+        return self._crew.at_work() if self._crew else nullcontext()
 
     def step(self, proofs: Proofs | Sequents) -> float:
         """One update, for which each rank takes its share of `proofs`. Gives the loss before it."""
+        with self.compiled():
+            return self._step(proofs)
+
+    def _step(self, proofs: Proofs | Sequents) -> float:
         self.link.cleargrads()
         place, loss = self.place, 0.0
         if len(mine := np.arange(place.rank, len(proofs), place.ranks)):

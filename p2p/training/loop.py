@@ -143,7 +143,8 @@ def train(
             entry = {"epoch": epoch, "rate": rate, "loss": progress.loss / per_epoch}
             progress = _Progress([*progress.log, entry])
             if place.rank == 0:
-                right = accuracy(learner.link.on_numpy(), data.validation)
+                with learner.compiled():
+                    right = accuracy(learner.link.on_numpy(), data.validation)
                 entry |= {"validation_accuracy": right, "elapsed_time": time.monotonic() - began}
                 save()
                 write_json(folder / "training.json", progress.log)

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_limits
 
 from experiments.naive import NaiveNetwork
 from experiments.profiles import PROFILES
@@ -11,6 +12,7 @@ from p2p.models.batching import Batch, Forest
 from p2p.models.network import Network, Widths, initial_weights, layer_shapes
 from p2p.syntax.read_prop import parse_prop
 from p2p.syntax.read_term import parse_term
+from p2p.training import crew
 from p2p.training.link import Classifier
 
 WIDTHS = Widths(5, 6, 7, 4)
@@ -78,6 +80,15 @@ def test_a_layer_with_every_unit_silent(weights, data, monkeypatch):
     monkeypatch.setattr(products, "_LARGE", 0)
     weights["conv2_bias"][:] = -1000
     assert_matches_naive(weights, data.training.take(np.arange(12)))
+
+
+@pytest.mark.parametrize("dense", [0.0, 0.5, 1.0])
+def test_compiled_loops_give_the_same_gradients(weights, data, monkeypatch, dense):
+    monkeypatch.setattr(products, "_LARGE", 0)
+    monkeypatch.setattr(products, "_DENSE", dense)
+    monkeypatch.setattr(crew, "_ROWS", 1)
+    with threadpool_limits(2), crew.Crew().at_work():
+        assert_matches_naive(weights, data.training.take(np.arange(40)))
 
 
 def test_a_batch_that_lacks_most_classes_and_steps(weights):

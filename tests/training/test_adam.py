@@ -1,6 +1,9 @@
-import numpy as np
+from contextlib import nullcontext
 
-from p2p.training import adam
+import numpy as np
+import pytest
+
+from p2p.training import adam, crew
 from p2p.training.compat import chainer
 
 
@@ -17,13 +20,16 @@ def descend(optimizer, gradients, hook=None):
     return link.w
 
 
-def test_it_is_chainers_adam_with_weight_decay(monkeypatch):
+@pytest.mark.parametrize("compiled", [False, True])
+def test_it_is_chainers_adam_with_weight_decay(monkeypatch, compiled):
     monkeypatch.setattr(adam, "_PIECE", 64)
+    monkeypatch.setattr(crew, "_PARAMETERS", 64)
     scales = np.logspace(-9, 1, 150)
     gradients = (np.random.default_rng(0).normal(size=(120, 150)) * scales).astype(np.float32)
     decay = chainer.optimizer_hooks.WeightDecay(1e-4)
     expected = descend(chainer.optimizers.Adam(alpha=1e-3), gradients, decay)
-    found = descend(adam.Adam(1e-3, 1e-4), gradients)
+    with crew.Crew().at_work() if compiled else nullcontext():
+        found = descend(adam.Adam(1e-3, 1e-4), gradients)
     np.testing.assert_allclose(found.array, expected.array, atol=2e-6)
 
 

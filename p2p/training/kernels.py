@@ -3,19 +3,20 @@
 Under weight decay a wide ReLU layer gives zero nine times in ten or more, and BLAS multiplies by
 every one of those zeros. All arrays here are C-contiguous.
 
-Invariant: one thread computes each row of a result, in a fixed order. So results do not depend on
-the number of threads.
+Invariant: each row of a result is computed alone, in a fixed order. So it does not matter how rows
+are shared among threads.
 """
 
 from __future__ import annotations
 
 import numpy as np
 from numba import njit
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from p2p.archive import Array
 
 _SUMS = {"contract", "reassoc"}  # lets sums use vector instructions, and keeps NaN and infinity
-#: Rows or columns that a thread takes at a time. This many floats fill a cache line.
+#: The columns of x that are looked at together, one bit each.
 _BLOCK = 64
 
 
@@ -23,9 +24,15 @@ _BLOCK = 64
 def _find(row: Array, places: Array, values: Array) -> int:
     """List the entries of `row` that are not zero, and count them."""
     count = 0
-    for k in range(len(row)):
-        places[count], values[count] = k, row[k]
-        count += row[k] != 0
+    for first in range(0, len(row), _BLOCK):
+        part, bits = row[first : first + _BLOCK], np.uint64(0)
+        for k in range(len(part)):  # this compiles to vector instructions
+            bits |= np.uint64(part[k] != 0) << np.uint64(k)
+        while bits:
+            place = first + np.int64(trailing_zeros(bits))
+            places[count], values[count] = place, row[place]
+            count += 1
+            bits &= bits - np.uint64(1)
     return count
 
 
@@ -85,15 +92,15 @@ def input_gradient(x: Array, g: Array, out: Array, weight: Array) -> None:
 def weight_gradient(x: Array, g: Array, out: Array, start: int, stop: int) -> None:
     """Rows `start` to `stop` of xᵀ g."""
     places, values = np.empty((_BLOCK, len(x)), np.int32), np.empty((_BLOCK, len(x)), x.dtype)
+    units, found = np.empty(_BLOCK, np.int32), np.empty(_BLOCK, x.dtype)
     for first in range(start, stop, _BLOCK):
         width = min(_BLOCK, stop - first)
         counts = np.zeros(width, np.int64)
         for i in range(len(x)):
-            row = x[i, first : first + width]
-            for k in range(width):
-                if row[k] != 0:
-                    places[k, counts[k]], values[k, counts[k]] = i, row[k]
-                    counts[k] += 1
+            for t in range(_find(x[i, first : first + width], units, found)):
+                k = units[t]
+                places[k, counts[k]], values[k, counts[k]] = i, found[t]
+                counts[k] += 1
         for k in range(width):
             _combine(g, places[k], values[k], counts[k], out[first + k])
 

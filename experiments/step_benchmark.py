@@ -26,7 +26,9 @@ from p2p.models.batching import Batch, Forest
 from p2p.models.network import Widths, initial_weights
 from p2p.training.learner import Learner
 
-_WARM_UP, _STEPS, _SQUARE = 3, 25, 3000
+#: The sparse products are compiled when a layer first turns sparse, which takes a few steps.
+_WARM_UP = 10
+_STEPS, _SQUARE = 25, 3000
 
 
 def operations(batch: Batch, widths: Widths) -> int:

@@ -29,7 +29,7 @@ def _find(row: Array, places: Array, values: Array) -> int:
         for k in range(len(part)):  # this compiles to vector instructions
             bits |= np.uint64(part[k] != 0) << np.uint64(k)
         while bits:
-            place = first + np.int64(trailing_zeros(bits))
+            place = first + np.int64(trailing_zeros(bits))  # type: ignore[call-arg]
             places[count], values[count] = place, row[place]
             count += 1
             bits &= bits - np.uint64(1)

@@ -19,6 +19,7 @@ from experiments import (
     goals,
     recorded,
     report,
+    shortfall,
     synthesis,
     translation,
 )
@@ -43,6 +44,7 @@ _STAGES = (
     "train-context",
     "context-designs",
     "hard-eval",
+    "shortfall",
     "goals",
     "bench",
     "bench-step",
@@ -97,6 +99,7 @@ def _run(arguments: argparse.Namespace) -> int:
         "train-context": lambda: train_context(run, _paths(arguments.files)),
         "context-designs": lambda: designs.show(run, _paths(arguments.files)),
         "hard-eval": lambda: hard.show(run, engines, arguments.timeout),
+        "shortfall": lambda: shortfall.show(run, hardware),
         "goals": lambda: goals.export(run),
         "bench": lambda: bench.show(
             run, _paths(arguments.files), engines, arguments.timeout or bench.TIMEOUT

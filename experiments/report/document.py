@@ -7,7 +7,14 @@ import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from experiments import accuracy_tables, bench, data_tables, synthesis_tables, translation
+from experiments import (
+    accuracy_tables,
+    bench,
+    data_tables,
+    shortfall,
+    synthesis_tables,
+    translation,
+)
 from experiments.context import designs, hard
 from experiments.records import ROOT
 from experiments.report import claims, settings
@@ -137,6 +144,15 @@ class Document:
         if found:
             self.say("### Which rules are confused")
             self.plot("confusion", "Confusion matrices", self.plots.confusion(found))
+        if self.evidence.shortfall:
+            self.say(
+                "### One change at a time",
+                "From `make shortfall`: the main model, trained again in full for each row. "
+                "Training accuracy is over a ninth of the training proofs. The last column weights "
+                "each depth by the paper's count. A trial that changes the data set is scored on "
+                "its own validation proofs.",
+            )
+            self.table("shortfall", shortfall.table(self.evidence.shortfall))
 
     def context(self) -> None:
         self.say(

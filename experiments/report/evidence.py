@@ -29,6 +29,7 @@ class Evidence:
     benchmarks: list[Record]
     hard: list[Record]
     designs: Record | None
+    shortfall: Record | None
 
     @classmethod
     def load(cls, folder: Path) -> Evidence:
@@ -64,6 +65,7 @@ class Evidence:
             sorted(current("bench-*.json"), key=lambda record: record["timeout"]),
             sorted(current("hard-*.json"), key=order),
             next(iter(current("context-designs.json")), None),
+            next(iter(current("shortfall.json")), None),
         )
 
     def longest(self, engine: str, checker: str | None = None) -> Record | None:

@@ -117,6 +117,7 @@ def sources(evidence: Evidence) -> Table:
         named[f"{r['engine']}, {r['checker']}, {r['timeout']:g} s, {r['jobs']} at a time"] = r
     for r in evidence.hard:
         named[f"hard goals, {r['engine']}, {r['timeout']:g} s, {r['jobs']} at a time"] = r
+    named["accuracy, one change at a time"] = evidence.shortfall
     named["context designs"] = evidence.designs
     named |= {f"benchmark, {record['timeout']:g} s": record for record in evidence.benchmarks}
     rows = [

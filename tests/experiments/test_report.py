@@ -32,8 +32,9 @@ def test_known_values():
     assert intervals.sign_test(0, 0) == 1
 
 
-def test_the_committed_report_is_what_its_records_give(tmp_path):
-    recorded = RESULTS / "cpu"
+@pytest.mark.parametrize("profile", ["cpu", "paper"])
+def test_the_committed_report_is_what_its_records_give(tmp_path, profile):
+    recorded = RESULTS / profile
     text = report.write(recorded, tmp_path).read_text()
     assert [line for line in text.splitlines() if "differences.md" not in line] == [
         line

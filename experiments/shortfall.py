@@ -6,10 +6,12 @@ The trials explain a result. They are scored on validation goals, so no setting 
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from experiments import accuracy, accuracy_tables, published, records
+from experiments.profiles import BASELINE
 from experiments.records import Record, Row
 from experiments.run import NoWeights, Run
 from experiments.tables import Table
@@ -26,16 +28,19 @@ _TRAINING_SAMPLE = 9  # every ninth training proof makes as many as there are fo
 def trials(run: Run) -> dict[str, Run]:
     """Each keeps its files beside the run's, as a profile or a seed of its own."""
     profile, recipe = run.profile, run.profile.recipe
+
+    def changed(suffix: str, **parts: Any) -> Run:
+        return replace(run, profile=replace(profile, name=f"{profile.name}-{suffix}", **parts))
+
     no_decay = replace(profile.schedule, decay=0.0)
+    # With no decay the loss falls for longer, so the profile's rule may never drop the rate.
+    sooner = replace(no_decay, plateau=BASELINE.plateau)
     firm = replace(recipe, bands=tuple(replace(b, closing=_FIRM_CLOSING) for b in recipe.bands))
     return {
         "unchanged": run,
-        "no weight decay": replace(
-            run, profile=replace(profile, name=f"{profile.name}-no-decay", schedule=no_decay)
-        ),
-        "random proofs close at once": replace(
-            run, profile=replace(profile, name=f"{profile.name}-firm", recipe=firm)
-        ),
+        "no weight decay": changed("no-decay", schedule=no_decay),
+        "no decay, and an earlier rate drop": changed("no-decay-sooner", schedule=sooner),
+        "random proofs close at once": changed("firm", recipe=firm),
         "the next seed": replace(run, seed=(run.seed + 1) % 2**32),
     }
 

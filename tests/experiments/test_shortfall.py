@@ -11,8 +11,8 @@ def test_each_trial_changes_one_setting_and_is_measured_once(run, monkeypatch):
     assert [
         {key for key, value in row["settings"].items() if value != first["settings"][key]}
         for row in others
-    ] == [{"schedule"}, {"data"}, {"data", "seed"}]
-    assert len({row["weights"] for row in rows}) == 4
+    ] == [{"schedule"}, {"schedule"}, {"data"}, {"data", "seed"}]
+    assert len({row["weights"] for row in rows}) == len(rows)
     assert run.weights("paper").read_bytes() == weights
 
     overall = accuracy_tables.cells(accuracy.record(run, "paper"))["all", "All"]
@@ -23,9 +23,9 @@ def test_each_trial_changes_one_setting_and_is_measured_once(run, monkeypatch):
     report.show(run, None)
     assert "| no weight decay " in next(run.folder.rglob("report.md")).read_text()
 
-    records.write_record(path, run.header(), rows[:3])
+    records.write_record(path, run.header(), rows[:-1])
     measured = []
-    monkeypatch.setattr(shortfall, "_measure", lambda name, *_: measured.append(name) or rows[3])
+    monkeypatch.setattr(shortfall, "_measure", lambda name, *_: measured.append(name) or rows[-1])
     shortfall.show(run)
     assert measured == ["the next seed"]
     assert records.read_record(path)["rows"] == rows

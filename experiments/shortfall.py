@@ -19,6 +19,13 @@ from experiments.training import Hardware, train_models
 from p2p.models.evaluation import accuracy as share_right
 from p2p.models.store import load_network
 
+TRIALS = (
+    "unchanged",
+    "no weight decay",
+    "no decay, and an earlier rate drop",
+    "random proofs close at once",
+    "the next seed",
+)
 #: Nodes below this depth come mostly from the random proofs.
 SHALLOW = 7
 _FIRM_CLOSING = 100.0
@@ -36,13 +43,14 @@ def trials(run: Run) -> dict[str, Run]:
     # With no decay the loss falls for longer, so the profile's rule may never drop the rate.
     sooner = replace(no_decay, plateau=BASELINE.plateau)
     firm = replace(recipe, bands=tuple(replace(b, closing=_FIRM_CLOSING) for b in recipe.bands))
-    return {
-        "unchanged": run,
-        "no weight decay": changed("no-decay", schedule=no_decay),
-        "no decay, and an earlier rate drop": changed("no-decay-sooner", schedule=sooner),
-        "random proofs close at once": changed("firm", recipe=firm),
-        "the next seed": replace(run, seed=(run.seed + 1) % 2**32),
-    }
+    runs = (
+        run,
+        changed("no-decay", schedule=no_decay),
+        changed("no-decay-sooner", schedule=sooner),
+        changed("firm", recipe=firm),
+        replace(run, seed=(run.seed + 1) % 2**32),
+    )
+    return dict(zip(TRIALS, runs, strict=True))
 
 
 def _measure(name: str, trial: Run, hardware: Hardware | None) -> Row:
@@ -103,6 +111,8 @@ def table(record: Record, title: str = "") -> Table:
             nodes[band], right[band] = nodes.get(band, 0) + count, right.get(band, 0) + correct
         figures = *row["accuracy"], row["training_accuracy"], *_by_depth(nodes, right)
         rows.append([row["trial"], *figures])
+    done = {row["trial"] for row in record["rows"]}
+    rows += ([name, "not run", *[None] * 7] for name in TRIALS if name not in done)
     headers = ["Trial", "Validation", "Low", "High", "Training", f"Depths 1-{SHALLOW}", "Deeper"]
     headers += ["Deeper nodes", "At the paper's depths"]
     return Table(title, headers, rows, [""] + [".2f"] * 8)

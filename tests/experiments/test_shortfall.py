@@ -21,7 +21,8 @@ def test_each_trial_changes_one_setting_and_is_measured_once(run, monkeypatch):
     assert 100 * right / nodes == pytest.approx(overall.value)
 
     report.show(run, None)
-    assert "| no weight decay " in next(run.folder.rglob("report.md")).read_text()
+    text = (run.folder / "report.md").read_text().partition("One change at a time")[2]
+    assert f"{rows[1]['training_accuracy']:.2f}" in text.partition("## Synthesis")[0]
 
     records.write_record(path, run.header(), rows[:-1])
     measured = []
@@ -39,6 +40,7 @@ def test_the_table_splits_and_reweights_by_depth():
     assert ours[1:] == pytest.approx([1, 0, 2, 3, 75, 40, 100 / 3, at_their_depths])
 
 
-def test_the_papers_rows_add_up_to_its_total():
-    theirs = shortfall.table({"rows": []}).rows[0]
+def test_an_empty_record_shows_only_the_papers_figures():
+    theirs, *ours = shortfall.table({"rows": []}).rows
+    assert [row[:2] for row in ours] == [[name, "not run"] for name in shortfall.TRIALS]
     assert theirs[-1] == pytest.approx(96.79, abs=0.01)

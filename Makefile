@@ -36,7 +36,7 @@ help:
 	@echo "make train-context    the data and networks of our engine context (cpu: up to 90 minutes) [FILES=]"
 	@echo "make context-designs  compare designs of that network on a short budget [FILES=]"
 	@echo "make hard-eval        that engine on 500 hard theorems, beside no network [TIMEOUT= ENGINES=]"
-	@echo "make shortfall    retrain the main model with one change at a time (cpu: about 3.5 hours)"
+	@echo "make shortfall    retrain the main model with one change at a time (cpu: several hours)"
 	@echo "make goals        write the synthesis goals and the training proofs as text"
 	@echo "make bench        time our engines and Djinn [FILES='goals.txt folder' TIMEOUT= ENGINES=]"
 	@echo "make bench-step   time a training step (PROFILE=paper unless given)"

@@ -13,9 +13,14 @@ setup(
     long_description_content_type="text/markdown",
     license="MIT",
     python_requires=">=3.11",
-    packages=[*find_packages(include=["p2p", "p2p.*"]), "p2p.models.weights", "p2p.haskell"],
+    packages=[*find_packages(include=["p2p", "p2p.*"]), "p2p.haskell"],
     package_dir={"p2p.haskell": "haskell"},
-    package_data={"p2p": ["py.typed"], "p2p.models.weights": ["*.npz"], "p2p.haskell": ["*.hs"]},
+    package_data={
+        "p2p": ["py.typed"],
+        "p2p.paper": ["weights/*.npz"],
+        "p2p.learned": ["weights/*.npz"],
+        "p2p.haskell": ["*.hs"],
+    },
     install_requires=["numpy>=1.26", "pexpect>=4.9", "python-sat>=1.8.dev17", "threadpoolctl>=3"],
     # Chainer builds only under build-constraints.txt, so a plain install must not depend on it.
     extras_require={

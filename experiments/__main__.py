@@ -11,30 +11,28 @@ from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 
-from experiments import (
+from experiments import goals, report
+from experiments.ours import bench, designs, hard
+from experiments.ours.training import train_context
+from experiments.paper import (
     accuracy,
-    bench,
     data_tables,
     fit_weights,
-    goals,
     recorded,
-    report,
     shortfall,
     synthesis,
     translation,
 )
-from experiments.context import designs, hard
-from experiments.context.training import train_context
-from experiments.own_guide import OwnGuide
+from experiments.paper.own_guide import OwnGuide
+from experiments.paper.reproduce import STAGES, reproduce
+from experiments.paper.training import Hardware, train_models
 from experiments.profiles import MODELS, PROFILES
 from experiments.publish import publish
-from experiments.reproduce import STAGES, reproduce
 from experiments.run import Run
-from experiments.training import Hardware, train_models
 from p2p.cli.main import guarded
-from p2p.errors import P2PError
 from p2p.oracle.checker import CHECKERS
-from p2p.workers import cores
+from p2p.support.errors import P2PError
+from p2p.support.workers import cores
 
 _TRAININGS = tuple(f"train-{model}" for model in MODELS)
 _STAGES = (
@@ -54,7 +52,7 @@ _STAGES = (
 
 
 def _benchmark_step(run: Run) -> None:
-    from experiments import step_benchmark  # needs Chainer
+    from experiments.paper import step_benchmark  # needs Chainer
 
     step_benchmark.show(run)
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from experiments.run import Run
-from p2p.files import write_text
-from p2p.syntax.show import show_prop
-from p2p.syntax.show_term import show_term
+from p2p.support.files import write_text
+from p2p.syntax.write.props import show_prop
+from p2p.syntax.write.terms import show_term
 
 SETS = ("small", "large")
 

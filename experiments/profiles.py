@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from experiments import published
-from experiments.context.recipe import CONTEXT_MODELS, ContextRecipe, Practice
-from p2p.data.build import Recipe
-from p2p.data.large import Band
-from p2p.models.context import ContextWidths
-from p2p.models.kinds import AnyWidths
-from p2p.models.network import Widths
-from p2p.models.seq2seq import Seq2SeqWidths
+from experiments.ours.recipe import CONTEXT_MODELS, ContextRecipe, Practice
+from experiments.paper import published
+from p2p.learned.model import ContextWidths
+from p2p.paper.data.build import Recipe
+from p2p.paper.data.large import Band
+from p2p.paper.network.model import Widths
+from p2p.paper.seq2seq.model import Seq2SeqWidths
+from p2p.training.kinds import AnyWidths
 from p2p.training.schedule import Annealing, Schedule
 
 #: The paper's data set. The weights and closing factors come from `fit_weights.py`. No single
@@ -27,7 +27,7 @@ FULL = Recipe(
     weights=(220, 174, 25, 102, 20, 159, 159, 40),
 )
 
-#: What turns the `paper` engine's weights into the `adapted` engine's; see `p2p/data/partial.py`.
+#: What turns the `paper` weights into the `adapted` ones; see `p2p/learned/partial.py`.
 ADAPTATION = Schedule(epochs=1, rate=2e-4)
 
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from experiments import report
 from experiments.records import RESULTS, ROOT
 from experiments.run import Run
-from p2p.errors import P2PError
-from p2p.files import replacing
-from p2p.models.store import SHIPPED
+from p2p.api.engines import SHIPPED
+from p2p.support.errors import P2PError
+from p2p.support.files import replacing
 
 
 def publish(run: Run) -> None:

@@ -13,9 +13,9 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from p2p.errors import FormatError
-from p2p.files import write_text
-from p2p.workers import cores
+from p2p.support.errors import FormatError
+from p2p.support.files import write_text
+from p2p.support.workers import cores
 
 ROOT = Path(__file__).resolve().parents[1]
 RESULTS = ROOT / "experiments" / "results"

@@ -14,14 +14,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from experiments.context.recipe import CONTEXT_MODELS
+from experiments.ours.recipe import CONTEXT_MODELS
 from experiments.profiles import Profile
 from experiments.records import Record, provenance, stored
-from p2p import archive
-from p2p.data.build import build
-from p2p.data.dataset import Dataset
-from p2p.errors import P2PError
-from p2p.models.store import SHIPPED
+from p2p.api.engines import SHIPPED
+from p2p.paper.data.build import build
+from p2p.paper.data.dataset import Dataset
+from p2p.support import archive
+from p2p.support.errors import P2PError
 
 
 class NoWeights(P2PError):

@@ -1,11 +1,11 @@
 import pytest
+from helpers import tool
 from hypothesis import HealthCheck, settings
-from support import tool
 
 from experiments.profiles import FULL
-from p2p.data.build import Recipe, build
-from p2p.data.large import Band
 from p2p.oracle.ghci import GhciChecker
+from p2p.paper.data.build import Recipe, build
+from p2p.paper.data.large import Band
 
 settings.register_profile(
     "seeded",

@@ -2,7 +2,7 @@ import shutil
 import subprocess
 
 import pytest
-from support import ENV, ROOT
+from helpers import ENV, ROOT
 
 
 @pytest.mark.parametrize(("ci", "status"), [("", 0), ("true", 1)])

@@ -4,13 +4,13 @@ import json
 
 import numpy as np
 
-from p2p.data.dataset import Dataset
-from p2p.data.sequents import Sequents
-from p2p.models.context import ContextNetwork
-from p2p.models.network import Widths
-from p2p.models.store import load_as, load_network
-from p2p.syntax.read_prop import parse_prop
-from p2p.syntax.read_term import parse_term
+from p2p.learned.model import ContextNetwork
+from p2p.learned.sequents import Sequents
+from p2p.nn.store import load_as
+from p2p.paper.data.dataset import Dataset
+from p2p.paper.network.model import Network, Widths
+from p2p.syntax.read.props import parse_prop
+from p2p.syntax.read.terms import parse_term
 from p2p.training.loop import train
 from p2p.training.schedule import Schedule
 
@@ -70,7 +70,7 @@ def test_data_set(tmp_path):
 def test_weights(tmp_path):
     header = {"network": "paper", "widths": WIDTHS, "about": {}}
     halves = {name: array.astype(np.float16) for name, array in WEIGHTS.items()}
-    network, _ = load_network(write(tmp_path / "weights.npz", "weights", header, halves))
+    network, _ = load_as(Network, write(tmp_path / "weights.npz", "weights", header, halves))
     np.testing.assert_equal(network.weights, WEIGHTS)
 
 
@@ -92,7 +92,7 @@ def test_snapshot(tmp_path):
     train(data, Widths(**WIDTHS), Schedule(**schedule), 0, tmp_path)
     log = json.loads((tmp_path / "training.json").read_text())
     assert (log[0], log[1]["epoch"]) == (first, 2)
-    for array in load_network(tmp_path / "weights.npz")[0].weights.values():
+    for array in load_as(Network, tmp_path / "weights.npz")[0].weights.values():
         np.testing.assert_allclose(array, 0.125, atol=0.002)
 
 

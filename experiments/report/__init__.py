@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from experiments import data_tables, records
+from experiments import records
+from experiments.paper import data_tables
 from experiments.profiles import ALL_MODELS
 from experiments.report.claims import verdicts
 from experiments.report.document import Document
 from experiments.report.evidence import Evidence, log_name
 from experiments.run import NoWeights, Run
-from p2p.errors import FormatError
-from p2p.files import write_json
+from p2p.support.errors import FormatError
+from p2p.support.files import write_json
 
 
 def gather(run: Run) -> None:

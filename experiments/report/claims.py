@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from functools import partial
 
-from experiments import accuracy_tables, published
-from experiments.accuracy_tables import COLUMNS, DEEP, SHALLOW
 from experiments.goals import SETS
 from experiments.intervals import Share, mean_with_interval, sign_test, wilson
+from experiments.paper import accuracy_tables, published
+from experiments.paper.accuracy_tables import COLUMNS, DEEP, SHALLOW
+from experiments.paper.synthesis import SYMBOLIC
+from experiments.paper.synthesis_tables import proved, tried
 from experiments.records import Record
 from experiments.report.evidence import Evidence
-from experiments.synthesis import SYMBOLIC
-from experiments.synthesis_tables import proved, tried
 from experiments.tables import Table
 
 HOLDS, FAILS, UNDECIDED, NOT_RUN = "holds", "does not hold", "undecided", "not run"

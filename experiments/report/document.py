@@ -7,22 +7,15 @@ import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from experiments import (
-    accuracy_tables,
-    bench,
-    data_tables,
-    shortfall,
-    synthesis_tables,
-    translation,
-)
-from experiments.context import designs, hard
+from experiments.ours import bench, designs, hard
+from experiments.paper import accuracy_tables, data_tables, shortfall, synthesis_tables, translation
+from experiments.paper.synthesis import SYMBOLIC
 from experiments.records import ROOT
 from experiments.report import claims, settings
 from experiments.report.evidence import Evidence
-from experiments.synthesis import SYMBOLIC
 from experiments.tables import Table
-from p2p.files import replacing, write_text
-from p2p.models.network import Widths
+from p2p.paper.network.model import Widths
+from p2p.support.files import replacing, write_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

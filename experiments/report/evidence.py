@@ -6,9 +6,9 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
+from experiments.paper.synthesis import ENGINES
 from experiments.records import Record, Row, read_json, read_record
-from experiments.synthesis import ENGINES
-from p2p.errors import P2PError
+from p2p.support.errors import P2PError
 
 
 def log_name(model: str) -> str:

@@ -9,11 +9,11 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from experiments import accuracy_tables, published
 from experiments.goals import SETS
+from experiments.paper import accuracy_tables, published
+from experiments.paper.synthesis import CONTEXT
+from experiments.paper.synthesis_tables import proved, tried
 from experiments.records import Record, Row
-from experiments.synthesis import CONTEXT
-from experiments.synthesis_tables import proved, tried
 
 # Okabe and Ito's palette, with two of Tol's, which colour-blind readers can tell apart.
 _COLOURS = {

@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from collections import Counter
 
-from experiments import published
+from experiments.paper import published
 from experiments.records import Row
 from experiments.report.evidence import Evidence
 from experiments.tables import Table
-from p2p.models.network import Widths, layer_shapes
+from p2p.paper.network.model import Widths, layer_shapes
 
 _LAYERS = {
     "AST conv 1": ("conv1",),

@@ -5,10 +5,10 @@ from __future__ import annotations
 import argparse
 from dataclasses import replace
 
-from p2p.checking import check
+from p2p.api.checking import check
 from p2p.cli.printing import add_shared_options, exit_status, print_results
-from p2p.syntax.goal_file import read_text
-from p2p.workers import use_one_blas_thread
+from p2p.support.workers import use_one_blas_thread
+from p2p.syntax.read.files import read_text
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -5,12 +5,12 @@ from __future__ import annotations
 import argparse
 from typing import get_args
 
-from p2p.data.small import small_proofs
-from p2p.errors import P2PError
-from p2p.logic.codes import decode_prop, decode_term
 from p2p.logic.reduction import Eta
-from p2p.syntax.show import show_prop
-from p2p.syntax.show_term import show_term
+from p2p.paper.data.codes import decode_prop, decode_term
+from p2p.paper.data.small import small_proofs
+from p2p.support.errors import P2PError
+from p2p.syntax.write.props import show_prop
+from p2p.syntax.write.terms import show_term
 
 #: Each size has about six times the proofs of the one before, and all are held in memory.
 MAX_SIZE = 11

@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 
 import p2p
 from p2p.cli import check_command, enumerate_command, prove_command
-from p2p.errors import P2PError
+from p2p.support.errors import P2PError
 
 
 def guarded(program: str, action: Callable[[], int]) -> int:

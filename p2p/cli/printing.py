@@ -7,8 +7,8 @@ import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from p2p.output import FORMATS
-from p2p.result import Result
+from p2p.api.formats import FORMATS
+from p2p.api.result import Result
 
 #: The first of these that any goal has decides the exit status.
 _EXIT_STATUS = {"error": 2, "unknown": 3, "refuted": 1}

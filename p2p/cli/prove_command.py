@@ -7,14 +7,14 @@ import sys
 from contextlib import closing
 from dataclasses import replace
 
+from p2p.api.engines import ENGINES
+from p2p.api.prover import DEFAULT_TIMEOUT, prove_all
+from p2p.api.result import Result
 from p2p.cli.printing import add_shared_options, exit_status, print_results
-from p2p.engines import ENGINES
-from p2p.errors import P2PError
 from p2p.oracle.checker import CHECKERS
-from p2p.prover import DEFAULT_TIMEOUT, prove_all
-from p2p.result import Result
-from p2p.syntax.goal_file import GoalLine, read_goals
-from p2p.workers import use_one_blas_thread
+from p2p.support.errors import P2PError
+from p2p.support.workers import use_one_blas_thread
+from p2p.syntax.read.files import GoalLine, read_goals
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

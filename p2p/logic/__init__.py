@@ -1,1 +1,1 @@
-"""Propositions, terms, typing and reduction. Imports the standard library only."""
+"""Goals, outcomes, type inference, reduction and the table of formulas."""

@@ -10,8 +10,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from p2p.logic.props import FALSE, TRUE, And, Implies, Or, Prop, unknowns
-from p2p.logic.terms import (
+from p2p.kernel.props import FALSE, TRUE, And, Implies, Or, Prop, unknowns
+from p2p.kernel.terms import (
     Abs,
     Absurd,
     App,

@@ -13,8 +13,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from p2p.logic.limits import Tick, deep_recursion, no_limit
-from p2p.logic.terms import Abs, App, CasePair, CaseSum, Let, Pair, Term, Unit, Var
+from p2p.kernel.terms import Abs, App, CasePair, CaseSum, Let, Pair, Term, Unit, Var
+from p2p.support.limits import Tick, deep_recursion, no_limit
 
 Named = Any
 

@@ -15,7 +15,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Literal
 
-from p2p.logic.terms import (
+from p2p.kernel.terms import (
     BINDS,
     STEPS,
     Abs,

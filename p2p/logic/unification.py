@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from p2p.logic.props import Atom, Binary, Prop
+from p2p.kernel.props import Atom, Binary, Prop
 
 
 class Meta:

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Protocol
 
-from p2p.errors import P2PError
+from p2p.kernel.props import Prop
+from p2p.kernel.terms import Term
 from p2p.logic import inference
-from p2p.logic.props import Prop
-from p2p.logic.terms import Term
+from p2p.support.errors import P2PError
 
 CHECKERS = ("builtin", "ghci")
 

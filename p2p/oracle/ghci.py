@@ -12,13 +12,13 @@ import re
 import time
 from typing import Self
 
-from p2p.errors import CheckerError, ParseError
-from p2p.logic.props import Atom, Implies, Prop, atoms, substitute, unknowns
-from p2p.logic.terms import Hole, Term, subterms
+from p2p.kernel.props import Atom, Implies, Prop, atoms, substitute, unknowns
+from p2p.kernel.terms import Hole, Term, subterms
 from p2p.oracle.process import GhciLost, GhciProcess
-from p2p.syntax.read_prop import parse_prop
-from p2p.syntax.show import show_prop
-from p2p.syntax.show_term import show_term
+from p2p.support.errors import CheckerError, ParseError
+from p2p.syntax.read.props import parse_prop
+from p2p.syntax.write.props import show_prop
+from p2p.syntax.write.terms import show_term
 
 _TYPE_ERROR = re.compile(r"Couldn't match|Occurs check")
 _ATTEMPTS = 4

@@ -21,7 +21,7 @@ from pathlib import Path
 import pexpect
 from pexpect.socket_pexpect import SocketSpawn
 
-from p2p.errors import CheckerError
+from p2p.support.errors import CheckerError
 
 _PROMPT = "<p2p>\n"
 _FLAGS = (

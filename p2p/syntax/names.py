@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection, Iterable
 
-from p2p.logic.props import Atom
+from p2p.kernel.props import Atom
 
 HASKELL_KEYWORDS = frozenset(
     "_ case class data default deriving do else forall foreign if import in infix infixl infixr "

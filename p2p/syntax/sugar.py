@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from p2p.logic.props import TRUE, And, Binary, Or, Prop, subformulas
+from p2p.kernel.props import TRUE, And, Binary, Or, Prop, subformulas
 
 
 class Maybe(Or):

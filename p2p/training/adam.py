@@ -9,8 +9,8 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from p2p.archive import Array
-from p2p.models.products import CREW
+from p2p.nn.products import CREW
+from p2p.support.archive import Array
 from p2p.training.compat import chainer
 
 _PIECE = 1 << 18

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from p2p.errors import P2PError
+from p2p.support.errors import P2PError
 
 
 class _NotInstalled(Exception):

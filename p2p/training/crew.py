@@ -13,8 +13,8 @@ from contextlib import contextmanager
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from p2p.archive import Array
-from p2p.models.products import CREW
+from p2p.nn.products import CREW
+from p2p.support.archive import Array
 from p2p.training import kernels
 
 #: With fewer rows than this, waking a thread costs more than it saves.

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from p2p.archive import Array
-from p2p.errors import P2PError
+from p2p.support.archive import Array
+from p2p.support.errors import P2PError
 from p2p.training.compat import chainer
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from numba import njit
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from p2p.archive import Array
+from p2p.support.archive import Array
 
 _SUMS = {"contract", "reassoc"}  # lets sums use vector instructions, and keeps NaN and infinity
 #: The columns of x that are looked at together, one bit each.

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from p2p.archive import Array
-from p2p.data.dataset import Proofs
-from p2p.data.sequents import Sequents
-from p2p.models.kinds import AnyWidths, kind_of
-from p2p.models.network import Widths
+from p2p.learned.sequents import Sequents
+from p2p.paper.data.dataset import Proofs
+from p2p.paper.network.model import Widths
+from p2p.support.archive import Array
 from p2p.training.adam import FLUSH_EVERY, Adam
 from p2p.training.compat import chainer
 from p2p.training.devices import Place, moved
+from p2p.training.kinds import AnyWidths, kind_of
 from p2p.training.link import Classifier
 from p2p.training.memory import keep_freed_memory
 from p2p.training.narrowing import Narrowing

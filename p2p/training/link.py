@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from p2p.archive import Array
-from p2p.models.kinds import AnyNetwork, AnyWidths, kind_of
-from p2p.models.layers import Layer
+from p2p.nn.layers import Layer
+from p2p.support.archive import Array
 from p2p.training.compat import chainer
+from p2p.training.kinds import AnyNetwork, AnyWidths, kind_of
 
 
 class _LayerFunction(chainer.FunctionNode):

@@ -16,16 +16,16 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from p2p import archive
-from p2p.data.dataset import Dataset
-from p2p.data.sequents import Lessons
-from p2p.errors import FormatError, P2PError
-from p2p.files import write_json
-from p2p.models.evaluation import accuracy
-from p2p.models.kinds import AnyWidths, kind_of
-from p2p.models.store import load_as, save_network
+from p2p.learned.sequents import Lessons
+from p2p.nn.store import load_as, save_network
+from p2p.paper.data.dataset import Dataset
+from p2p.support import archive
+from p2p.support.errors import FormatError, P2PError
+from p2p.support.files import write_json
 from p2p.training.compat import chainer
 from p2p.training.devices import Place
+from p2p.training.evaluation import accuracy
+from p2p.training.kinds import AnyWidths, kind_of
 from p2p.training.learner import HERE, Learner
 from p2p.training.schedule import Schedule
 

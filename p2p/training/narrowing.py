@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from p2p.archive import Array
-from p2p.models.network import Widths, array_shapes
+from p2p.paper.network.model import Widths, array_shapes
+from p2p.support.archive import Array
 from p2p.training.compat import chainer
 from p2p.training.link import Classifier
 

@@ -20,13 +20,13 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from p2p.data.dataset import Dataset
-from p2p.errors import P2PError
-from p2p.models.kinds import KINDS, AnyWidths, kind_of
+from p2p.paper.data.dataset import Dataset
+from p2p.support.errors import P2PError
+from p2p.support.workers import cores
 from p2p.training.devices import Place
+from p2p.training.kinds import KINDS, AnyWidths, kind_of
 from p2p.training.loop import train
 from p2p.training.schedule import Schedule
-from p2p.workers import cores
 
 
 def launcher() -> str:
@@ -54,7 +54,7 @@ def train_on_ranks(
         data.save(Path(scratch, "data.npz"))
         job = {
             "data": f"{scratch}/data.npz",
-            "kind": kind_of(widths).name,
+            "kind": kind_of(widths).network.NAME,
             "widths": asdict(widths),
             "schedule": asdict(schedule),
             "seed": seed,
@@ -95,7 +95,7 @@ def _be_a_rank(job: dict[str, Any]) -> None:
     try:
         train(
             Dataset.load(Path(job["data"])),
-            next(kind for kind in KINDS if kind.name == job["kind"]).widths(**job["widths"]),
+            next(k.network for k in KINDS if job["kind"] == k.network.NAME).WIDTHS(**job["widths"]),
             Schedule(**job["schedule"]),
             job["seed"],
             Path(job["folder"]),

@@ -2,11 +2,11 @@ import json
 import subprocess
 
 import pytest
-from support import ENV, P2P, PEIRCE, p2p_command
+from helpers import ENV, P2P, PEIRCE, p2p_command
 
-from p2p.logic import kernel
-from p2p.syntax.read_prop import parse_prop
-from p2p.syntax.read_term import parse_term
+from p2p.kernel import proofs as kernel
+from p2p.syntax.read.props import parse_prop
+from p2p.syntax.read.terms import parse_term
 
 
 def test_text_and_lambda_output():

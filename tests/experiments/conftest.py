@@ -3,11 +3,11 @@ from dataclasses import replace
 
 import pytest
 
+from experiments.paper.training import train_models
 from experiments.profiles import Profile
 from experiments.run import Run
-from experiments.training import train_models
-from p2p.models.network import Widths
-from p2p.models.seq2seq import Seq2SeqWidths
+from p2p.paper.network.model import Widths
+from p2p.paper.seq2seq.model import Seq2SeqWidths
 from p2p.training.schedule import Schedule
 
 

@@ -5,26 +5,27 @@ from itertools import islice
 from random import Random
 
 import pytest
-from support import sample_goals
+from helpers import sample_goals
 
-from experiments import accuracy, accuracy_tables, report, synthesis
-from experiments.context import designs, hard, practice
-from experiments.context.classical import Classical
-from experiments.context.held_out import HeldOut, shape
-from experiments.context.puzzles import hard_goal
-from experiments.context.recipe import ContextRecipe, Practice
-from experiments.context.teacher import lesson
-from experiments.context.theorems import practice as goals_to_practise
-from experiments.context.training import train_context
+from experiments import report
+from experiments.ours import designs, hard, practice
+from experiments.ours.classical import Classical
+from experiments.ours.held_out import HeldOut, shape
+from experiments.ours.puzzles import hard_goal
+from experiments.ours.recipe import ContextRecipe, Practice
+from experiments.ours.teacher import lesson
+from experiments.ours.theorems import practice as goals_to_practise
+from experiments.ours.training import train_context
+from experiments.paper import accuracy, accuracy_tables, synthesis
 from experiments.run import NoWeights
-from p2p.context.formulas import members
-from p2p.context.moves import GIVE_UP, Moves
-from p2p.decide.procedure import decide
-from p2p.errors import P2PError
-from p2p.logic.props import Implies, negation
-from p2p.models.context import ContextWidths
-from p2p.syntax.read_prop import parse_prop
-from p2p.syntax.show import show_prop
+from p2p.kernel.props import Implies, negation
+from p2p.learned.model import ContextWidths
+from p2p.logic.formulas import members
+from p2p.provers.sat.procedure import decide
+from p2p.provers.sequent.moves import GIVE_UP, Moves
+from p2p.support.errors import P2PError
+from p2p.syntax.read.props import parse_prop
+from p2p.syntax.write.props import show_prop
 from p2p.training.schedule import Annealing
 
 TINY = ContextRecipe(

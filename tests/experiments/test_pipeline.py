@@ -3,27 +3,27 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import ROOT, tool
+from helpers import ROOT, tool
 
-from experiments import (
+from experiments import goals
+from experiments.ours import bench
+from experiments.paper import (
     accuracy,
     accuracy_tables,
-    bench,
     data_tables,
-    goals,
     step_benchmark,
     synthesis,
     synthesis_tables,
     translation,
 )
-from experiments.own_guide import OwnGuide
-from p2p.errors import P2PError
-from p2p.logic.tokens import to_tokens
-from p2p.models.batching import Batch
-from p2p.models.network import Network, Widths, initial_weights
-from p2p.models.store import load_network
-from p2p.syntax.read_prop import parse_prop
-from p2p.syntax.read_term import parse_term
+from experiments.paper.own_guide import OwnGuide
+from p2p.nn.store import load_as
+from p2p.paper.network.batching import Batch
+from p2p.paper.network.model import Network, Widths, initial_weights
+from p2p.paper.seq2seq.tokens import to_tokens
+from p2p.support.errors import P2PError
+from p2p.syntax.read.props import parse_prop
+from p2p.syntax.read.terms import parse_term
 
 
 def test_the_data_tables_count_the_data(run, capsys):
@@ -62,7 +62,7 @@ def test_synthesis_records_every_goal(run, capsys):
 
 
 def test_adaptation_goes_on_from_the_papers_weights(run):
-    paper, adapted = (load_network(run.weights(e))[0].weights for e in ("paper", "adapted"))
+    paper, adapted = (load_as(Network, run.weights(e))[0].weights for e in ("paper", "adapted"))
     assert 0 < max(np.abs(adapted[name] - array).max() for name, array in paper.items()) < 0.01
 
 

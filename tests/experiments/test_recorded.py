@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import pytest
 
-from experiments import accuracy, publish, recorded, records, synthesis
+from experiments import publish, records
+from experiments.paper import accuracy, recorded, synthesis
 
 
 def rows(text):

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from experiments import accuracy, intervals, report
+from experiments import intervals, report
+from experiments.paper import accuracy
 from experiments.records import RESULTS
 from experiments.report.claims import verdicts
 from experiments.report.evidence import Evidence

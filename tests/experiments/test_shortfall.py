@@ -1,6 +1,7 @@
 import pytest
 
-from experiments import accuracy, accuracy_tables, records, report, shortfall
+from experiments import records, report
+from experiments.paper import accuracy, accuracy_tables, shortfall
 
 
 def test_each_trial_changes_one_setting_and_is_measured_once(run, monkeypatch):

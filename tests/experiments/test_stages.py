@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import pytest
 
-from experiments import accuracy, publish, report, synthesis
+from experiments import publish, report
+from experiments.paper import accuracy, synthesis
+from experiments.paper.training import train_models
 from experiments.profiles import MODELS
-from experiments.training import train_models
-from p2p.data import build
-from p2p.errors import P2PError
+from p2p.paper.data import build
+from p2p.support.errors import P2PError
 
 
 def stamps(folder):

@@ -1,12 +1,12 @@
 from random import Random
 
 import pytest
-from support import random_term
+from helpers import random_term
 
-from p2p.logic import kernel
+from p2p.kernel import proofs as kernel
 from p2p.logic.inference import principal_type
 from p2p.logic.reduction import is_normal, normalize
-from p2p.syntax.read_term import parse_term
+from p2p.syntax.read.terms import parse_term
 
 
 @pytest.mark.parametrize(

@@ -9,19 +9,19 @@ from functools import reduce
 from random import Random
 
 import pytest
-from support import ENV, P2P, PEIRCE, damaged, running, sample_goals, wait_for
+from helpers import ENV, P2P, PEIRCE, damaged, running, sample_goals, wait_for
 
-from p2p.decide import procedure
-from p2p.errors import CheckerError
-from p2p.logic import kernel
-from p2p.logic.props import Atom, Implies
-from p2p.logic.terms import HOLE, Abs, Var, subterms
+from p2p.kernel import proofs as kernel
+from p2p.kernel.props import Atom, Implies
+from p2p.kernel.terms import HOLE, Abs, Var, subterms
 from p2p.oracle.checker import BuiltinChecker
 from p2p.oracle.ghci import GhciChecker
-from p2p.search.guide import UniformGuide
-from p2p.search.procedure import synthesize
-from p2p.syntax.read_prop import parse_prop
-from p2p.syntax.read_term import parse_term
+from p2p.paper.procedure.guide import UniformGuide
+from p2p.paper.procedure.search import synthesize
+from p2p.provers.sat import procedure
+from p2p.support.errors import CheckerError
+from p2p.syntax.read.props import parse_prop
+from p2p.syntax.read.terms import parse_term
 
 IDENTITY = parse_prop("a -> a")
 

@@ -2,17 +2,17 @@ import subprocess
 from random import Random
 
 import pytest
+from helpers import formulas, random_term
 from hypothesis import given
 from hypothesis import strategies as st
-from support import formulas, random_term
 
-from p2p.errors import ParseError
+from p2p.kernel.props import FALSE, TRUE, And, Atom, Implies, Or, negation
 from p2p.logic.inference import principal_type
-from p2p.logic.props import FALSE, TRUE, And, Atom, Implies, Or, negation
-from p2p.syntax.read_prop import parse_prop
-from p2p.syntax.read_term import parse_term
-from p2p.syntax.show import show_prop
-from p2p.syntax.show_term import show_term
+from p2p.support.errors import ParseError
+from p2p.syntax.read.props import parse_prop
+from p2p.syntax.read.terms import parse_term
+from p2p.syntax.write.props import show_prop
+from p2p.syntax.write.terms import show_term
 
 NOTATIONS = ["haskell", "ascii", "unicode"]
 a, b, c = map(Atom, "abc")

@@ -1,9 +1,9 @@
 import pytest
 
-from p2p.errors import ParseError
-from p2p.syntax.goal import read_goal
-from p2p.syntax.read_prop import parse_prop
-from p2p.syntax.read_tptp import looks_like_tptp, parse_tptp
+from p2p.support.errors import ParseError
+from p2p.syntax.read.goal import read_goal
+from p2p.syntax.read.props import parse_prop
+from p2p.syntax.read.tptp import looks_like_tptp, parse_tptp
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from p2p.models.products import CREW
+from p2p.nn.products import CREW
 from p2p.training.crew import Crew
 
 

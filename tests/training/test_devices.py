@@ -4,15 +4,15 @@ import sys
 
 import numpy as np
 import pytest
-from support import ENV
+from helpers import ENV
 
-from p2p import archive
-from p2p.data.dataset import Dataset
-from p2p.errors import P2PError
-from p2p.models.kinds import kind_of
-from p2p.models.network import Widths
-from p2p.models.seq2seq import Seq2SeqWidths
+from p2p.paper.data.dataset import Dataset
+from p2p.paper.network.model import Widths
+from p2p.paper.seq2seq.model import Seq2SeqWidths
+from p2p.support import archive
+from p2p.support.errors import P2PError
 from p2p.training.devices import Place, moved, require_gpus
+from p2p.training.kinds import kind_of
 from p2p.training.loop import train
 from p2p.training.ranks import train_on_ranks
 from p2p.training.schedule import Schedule

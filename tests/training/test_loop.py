@@ -4,20 +4,21 @@ import sys
 
 import numpy as np
 import pytest
-from support import ENV, wait_for
+from helpers import ENV, wait_for
 
-from p2p import archive
-from p2p.errors import P2PError
-from p2p.models.network import Widths
+from p2p.paper.network.model import Widths
+from p2p.support import archive
+from p2p.support.errors import P2PError
 from p2p.training.loop import train
 from p2p.training.schedule import Schedule
 
 SCRIPT = """
 import sys
 from pathlib import Path
-from p2p.data.dataset import Dataset
-from p2p.models.network import Widths
-from p2p.training.loop import Schedule, train
+from p2p.paper.data.dataset import Dataset
+from p2p.paper.network.model import Widths
+from p2p.training.loop import train
+from p2p.training.schedule import Schedule
 schedule = Schedule(epochs=4, batch=300, rate=0.003, plateau=0.5)
 train(Dataset.load(Path("data.npz")), Widths(8, 8, 16, 8), schedule, 0, Path(sys.argv[1]), 0)
 """

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from p2p.models.network import Widths, array_shapes, initial_weights
+from p2p.paper.network.model import Widths, array_shapes, initial_weights
 from p2p.training import learner
 from p2p.training.compat import chainer
 from p2p.training.schedule import Schedule

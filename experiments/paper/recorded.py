@@ -1,0 +1,57 @@
+"""The published tables, for a profile whose weights are too large to ship."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from experiments import records
+from experiments.paper import accuracy, published, synthesis
+from experiments.records import Record
+from experiments.report.evidence import Evidence
+from experiments.run import Run
+
+
+def _evidence(run: Run) -> Evidence | None:
+    """What is published for this run's setting, unless the run has a model of its own."""
+    folder = records.RESULTS / run.profile.name
+    has_model = run.is_shipped_setting or (run.folder / "paper" / "weights.npz").exists()
+    if has_model or run.again or not (folder / "models.json").exists():
+        return None
+    evidence = Evidence.load(folder)
+    return evidence if evidence.data["seed"] == run.seed else None
+
+
+def _explain(run: Run, target: str, found: Iterable[Record], missing: Iterable[str]) -> None:
+    setting = f"PROFILE={run.profile.name}" + (f" SEED={run.seed}" if run.seed else "")
+    origins = sorted({f"{r['date']}, commit {r['commit']}, {r['hardware']}" for r in found})
+    if names := ", ".join(missing):
+        print(f"\nNot run with this profile: {names}.")
+    print(
+        f"\nThese figures are recorded, and were not computed now ({'; '.join(origins)}).\n"
+        f"The records are in experiments/results/{run.profile.name}/, without the weights. "
+        "To recompute them:\n"
+        f"  make train-paper {setting}\n"
+        f"  make {target} {setting}"
+    )
+
+
+def show_accuracy(run: Run) -> bool:
+    """Print the recorded tables if they are all that there is, and say whether they were."""
+    if not (evidence := _evidence(run)) or not (found := evidence.accuracy):
+        return False
+    for record in found.values():
+        accuracy.print_table(record, f"{run.describe()}, recorded")
+    missing = (model for model in published.ACCURACIES if model not in found)
+    _explain(run, "table-acc", found.values(), missing)
+    return True
+
+
+def show_synthesis(run: Run) -> bool:
+    """Like `show_accuracy`."""
+    if not (evidence := _evidence(run)) or not (found := evidence.synthesis):
+        return False
+    checkers = " and ".join(sorted({r["checker"] for r in found} - {"none"})) or "no"
+    synthesis.print_tables(found, f"{run.describe()}, {checkers} checker, recorded")
+    missing = (engine for engine in synthesis.ENGINES if not evidence.longest(engine))
+    _explain(run, "synth-eval", found, missing)
+    return True

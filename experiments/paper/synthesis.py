@@ -1,0 +1,168 @@
+"""`make synth-eval`: running the engines on validation goals (section 6.4.2)."""
+
+from __future__ import annotations
+
+import math
+import shutil
+import sys
+import time
+from collections.abc import Generator, Sequence
+from contextlib import closing
+
+from tqdm import tqdm
+
+from experiments import records
+from experiments.goals import choose_goals
+from experiments.ours import bench, djinn
+from experiments.paper import synthesis_tables
+from experiments.paper.own_guide import OwnGuide
+from experiments.profiles import ALL_MODELS
+from experiments.records import Record, Row
+from experiments.run import Run
+from p2p.api.prover import prove_all
+from p2p.api.result import Result
+from p2p.support.errors import FormatError, P2PError
+from p2p.syntax.write.props import show_prop
+
+#: These use no network and no checker. Djinn is not ours, and has the limit of `make bench`.
+SYMBOLIC = ("decide", "auto", "djinn")
+#: Ours, with and without its network. Neither needs a checker.
+CONTEXT = ("context", "context-uniform")
+ENGINES = ("paper", "seq2seq", "uniform", "adapted", *CONTEXT, *SYMBOLIC)
+
+#: Finished goals are written down this often, so that a stopped run can go on from them.
+SAVE_SECONDS = 30
+
+
+def check_settings(engines: Sequence[str] | None, timeout: float | None) -> None:
+    if unknown := set(engines or ()) - set(ENGINES):
+        raise P2PError(f"unknown engine {unknown.pop()!r}: choose from {', '.join(ENGINES)}")
+    if timeout is not None and not timeout > 0:
+        raise P2PError(f"the timeout must be a positive number of seconds, not {timeout}")
+
+
+def with_control(engines: Sequence[str]) -> list[str]:
+    """`context` is never shown without the same search with no network."""
+    return list(
+        dict.fromkeys(e for one in engines for e in (CONTEXT if one == "context" else [one]))
+    )
+
+
+def _row(name: str, index: int, result: Result) -> Row:
+    row = {"set": name, "index": index, "status": result.status, "size": result.size}
+    times = ("seconds", "guide_seconds", "checker_seconds")
+    return (
+        row | {"expansions": result.expansions} | {k: round(getattr(result, k), 4) for k in times}
+    )
+
+
+def _results(
+    run: Run, engine: str | OwnGuide, checker: str, timeout: float, goals: list[str]
+) -> Generator[Result, None, None]:
+    if engine == "djinn":
+        return djinn.ask_all(goals, timeout, run.jobs)
+    model = engine if isinstance(engine, OwnGuide) else engine in ALL_MODELS and run.weights(engine)
+    return prove_all(
+        goals,
+        engine=engine if isinstance(engine, str) else "paper",
+        checker="builtin" if checker == "none" else checker,
+        timeout=timeout,
+        model=model or None,
+        jobs=run.jobs,
+    )
+
+
+def source(run: Run, engine: str) -> str:
+    """What the engine runs with. Raises `P2PError` if that is missing."""
+    if engine == "djinn" and not djinn.is_installed():
+        raise P2PError(djinn.MISSING)
+    return run.describe_weights(engine) if engine in ALL_MODELS else "no network"
+
+
+def measure(
+    run: Run,
+    title: str,
+    goals: Sequence[tuple[str, int, str]],
+    inputs: Record,
+    engine: str | OwnGuide,
+    checker: str,
+    timeout: float,
+) -> Record:
+    """A record of `goals`: each a set, an index and a text. `inputs` say which they are.
+
+    A user's guide is always measured anew, since nothing says whether it has changed.
+    """
+    label = engine if isinstance(engine, str) else engine.name
+    inputs = {"engine": label, "checker": checker, "timeout": timeout} | inputs
+    inputs["weights"] = run.digest(label) if engine in ALL_MODELS else None
+    name = f"{title}-{label}-{checker}-{timeout:g}s"
+    unfinished, header, rows = run.folder / f"{name}.unfinished", run.header() | inputs, []
+    header["jobs"] = run.jobs
+    if isinstance(engine, str):
+        if found := run.recorded(f"{name}.json", inputs):
+            return found
+        if found := run.recorded(unfinished.name, inputs | {"jobs": run.jobs}):
+            rows, header = found.pop("rows"), found
+
+    todo, saved = goals[len(rows) :], time.monotonic()
+    results = _results(run, engine, checker, timeout, [text for _, _, text in todo])
+    interval = 0.5 if sys.stderr.isatty() else 120
+    with closing(results):
+        bar = tqdm(results, label, len(goals), initial=len(rows), unit="goal", mininterval=interval)
+        for (among, index, _), result in zip(todo, bar, strict=True):
+            if result.status == "error":
+                bar.write(f"{among} goal {index}: {result.message}", sys.stderr)
+            rows.append(_row(among, index, result))
+            if time.monotonic() - saved >= SAVE_SECONDS:
+                records.write_record(unfinished, header, rows)
+                saved = time.monotonic()
+    found = records.write_record(run.folder / f"{name}.json", header, rows)
+    unfinished.unlink(missing_ok=True)
+    return found
+
+
+def record(run: Run, engine: str | OwnGuide, checker: str, timeout: float) -> Record:
+    goals = [(name, i, show_prop(run.data.validation.goal(i))) for name, i in choose_goals(run)]
+    checker = "none" if engine in (*CONTEXT, *SYMBOLIC) else checker
+    return measure(run, "synthesis", goals, {"goals": run.profile.goals}, engine, checker, timeout)
+
+
+def print_tables(found: Sequence[Record], setting: str) -> None:
+    machines = " and ".join(sorted({each["hardware"] for each in found}))
+    engines = {each["engine"] for each in found}
+    synthesis_tables.brief(f"Proof synthesis ({setting}; {machines})", found).show()
+    print("\nSeconds and expansions are over the proved goals. The paper's machine had GPUs.")
+    if "adapted" in engines:
+        print("`adapted` is not the paper's method: see docs/differences.md.")
+    if "context-uniform" in engines:
+        print("`context` is ours, not the paper's, and `context-uniform` is it with no network.")
+    synthesis_tables.time_split("Where the time went, over all goals", found).show()
+
+
+def show(
+    run: Run,
+    engines: Sequence[str] | None = None,
+    checker: str | None = None,
+    timeout: float | None = None,
+    guide: OwnGuide | None = None,
+) -> None:
+    """`timeout` is for every engine. Without it, each has the profile's limit."""
+    check_settings(engines, timeout)
+    checker = checker or ("ghci" if shutil.which("ghc") else "builtin")
+    setting = f"{run.describe()}, {checker} checker"
+    print(f"Proof synthesis: {setting}, {run.jobs} goals at a time", file=sys.stderr)
+    limits: dict[str | OwnGuide, float] = {guide: timeout or run.profile.timeout} if guide else {}
+    for engine in with_control(engines or (() if guide else ENGINES)):
+        try:
+            runs_with = source(run, engine)
+        except P2PError as error:
+            if engines or engine == "paper" or isinstance(error, FormatError):
+                raise
+            print(f"  {engine}: not run, since {error}", file=sys.stderr)
+            continue
+        shorter = dict.fromkeys(("uniform", *CONTEXT), run.profile.control_timeout)
+        shorter["djinn"] = bench.TIMEOUT
+        limits[engine] = timeout or min(shorter.get(engine, math.inf), run.profile.timeout)
+        print(f"  {engine}: {runs_with}, {limits[engine]:g} s a goal", file=sys.stderr)
+
+    print_tables([record(run, engine, checker, limit) for engine, limit in limits.items()], setting)

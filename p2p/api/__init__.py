@@ -1,0 +1,1 @@
+"""The engines by name, certification, `Result` and its formats."""

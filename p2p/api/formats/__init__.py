@@ -1,0 +1,31 @@
+"""Results in each of the output formats."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterable, Iterator
+
+from p2p.api.formats import documents, readable
+from p2p.api.result import Result
+from p2p.support.errors import P2PError
+
+#: Each gives its text a piece at a time, as the results come.
+FORMATS: dict[str, Callable[[Iterable[Result]], Iterator[str]]] = {
+    "text": readable.text,
+    "lambda": readable.lambdas,
+    "tree": readable.trees,
+    "json": lambda results: (json.dumps(result.to_json()) for result in results),
+    "haskell": documents.haskell_module,
+    "coq": documents.coq_file,
+    "latex": documents.latex_document,
+    "dot": documents.graphs,
+    "szs": readable.szs,
+}
+
+
+def render(results: Result | Iterable[Result], format: str = "text") -> str:
+    """What `p2p prove --format` prints for these results."""
+    if format not in FORMATS:
+        raise P2PError(f"unknown format {format!r}: choose from {', '.join(FORMATS)}")
+    pieces = FORMATS[format]([results] if isinstance(results, Result) else results)
+    return "".join(f"{piece}\n" for piece in pieces)

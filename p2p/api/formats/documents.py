@@ -1,0 +1,95 @@
+"""The formats that make one file for another tool. A goal with no proof becomes a comment.
+
+The user's own text never goes into these files. Goals are printed anew, from their propositions.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable, Iterator
+
+from p2p.api.formats.readable import MAX_TREE, TOO_LARGE, goal_of, terms_of, without_proof
+from p2p.api.result import Result
+from p2p.syntax.names import in_ascii
+from p2p.syntax.read.goal import Goal
+from p2p.syntax.write import coq, deduction, haskell
+from p2p.syntax.write import models as show_model
+from p2p.syntax.write.props import show_prop
+
+_MAX_CAPTION = 200
+
+
+def _readable(results: Iterable[Result]) -> Iterator[tuple[Result, Goal]]:
+    return ((result, goal_of(result)) for result in results if result.status != "error")
+
+
+def _named(
+    results: Iterable[Result], spell: Callable[[str], str], reserved: Collection[str]
+) -> Iterator[tuple[Result, Goal, str]]:
+    taken = set(reserved)
+    for number, (result, goal) in enumerate(_readable(results), 1):
+        usable = result.name and (result.name[0].isalpha() or result.name[0] == "_")
+        name = spell("".join(c if c.isalnum() or c == "'" else "_" for c in result.name or "_"))
+        name = name if usable else f"proof{number}"
+        while name in taken or name in goal.given:
+            name += "'"
+        taken.add(name)
+        yield result, goal, name
+
+
+def _comment(result: Result, goal: Goal) -> list[str]:
+    """Lines of atoms, ASCII connectives and our own words, so that nothing can end a comment."""
+    return [show_prop(goal.prop, "ascii"), *without_proof(result)]
+
+
+def haskell_module(results: Iterable[Result]) -> Iterator[str]:
+    yield haskell.OPENING
+    declared: set[str] = set()
+    for result, goal, name in _named(results, haskell.function_name, haskell.RESERVED):
+        if result.proof:
+            yield "\n" + haskell.declarations(name, goal, result.proofs or [result.proof], declared)
+        else:
+            yield "".join(f"\n-- {line}" for line in _comment(result, goal))
+
+
+def coq_file(results: Iterable[Result]) -> Iterator[str]:
+    for result, goal, name in _named(results, in_ascii, coq.RESERVED):
+        for number, term in enumerate(terms_of(result), 1):
+            yield coq.definition(name if number == 1 else f"{name}'_{number}", goal, term) + "\n"
+        if not result.term:
+            yield "(* " + "\n   ".join(_comment(result, goal)) + " *)\n"
+
+
+def _latex_model(goal: Goal, model: show_model.Countermodel) -> list[str]:
+    lines = [f"${deduction.latex_prop(goal.prop)}$ fails in world $w_0$ of this Kripke model."]
+    lines += [r"\begin{center}\begin{tabular}{lll}", r"World & Atoms & Worlds above \\ \hline"]
+    for number, world in enumerate(model["worlds"]):
+        held = ", ".join(f"${deduction.latex_name(atom)}$" for atom in world["atoms"])
+        above = ", ".join(f"$w_{{{w}}}$" for w in world["above"])
+        lines.append(f"$w_{{{number}}}$ & {held} & {above} \\\\")
+    return [*lines, r"\end{tabular}\end{center}"]
+
+
+def latex_document(results: Iterable[Result]) -> Iterator[str]:
+    yield deduction.LATEX_OPENING
+    for result, goal in _readable(results):
+        if result.countermodel:
+            lines = _latex_model(goal, result.countermodel)
+        elif not result.term:
+            lines = [f"No proof of ${deduction.latex_prop(goal.prop)}$ was found."]
+        elif (result.size or 0) > MAX_TREE:
+            lines = [f"Proved, but {TOO_LARGE}."]
+        else:
+            trees = (deduction.derivation(goal, term) for term in terms_of(result))
+            lines = [line for tree in trees for line in deduction.as_latex(tree)]
+        yield "\n".join(["", *lines])
+    yield "\n" + deduction.LATEX_CLOSING
+
+
+def graphs(results: Iterable[Result]) -> Iterator[str]:
+    for result, goal in _readable(results):
+        caption = show_prop(goal.prop, "unicode")
+        caption = caption if len(caption) <= _MAX_CAPTION else caption[:_MAX_CAPTION] + "…"
+        if result.countermodel:
+            yield show_model.as_graphviz(result.countermodel, f"w0 does not force {caption}")
+        else:
+            yield f"// {caption}: {result.status}, so there is no countermodel to draw"

@@ -1,0 +1,135 @@
+"""The formats that answer each goal in a few lines."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+
+from p2p.api.result import Result
+from p2p.kernel.props import atoms
+from p2p.kernel.terms import Term
+from p2p.syntax.read.goal import Goal, read_given, read_goal
+from p2p.syntax.write import deduction
+from p2p.syntax.write import models as show_model
+from p2p.syntax.write.props import show_prop
+from p2p.syntax.write.terms import show_term
+
+#: A tree repeats its formulas at every node, so larger proofs are not drawn.
+MAX_TREE = 1000
+TOO_LARGE = f"the proof has more than {MAX_TREE:,} nodes, which is too large to draw"
+
+
+def goal_of(result: Result) -> Goal:
+    return read_goal(result.goal, result.given or ())
+
+
+def terms_of(result: Result) -> list[Term]:
+    return [result.term, *result.others] if result.term else []
+
+
+def refutation(result: Result) -> list[str]:
+    """Lines that say why a refuted goal has no proof."""
+    assert result.countermodel
+    lines = ["refuted: it fails in world w0 of this Kripke model"]
+    lines += [f"  {line}" for line in show_model.as_text(result.countermodel)]
+    if result.classical is not None:
+        lines.append("It holds classically." if result.classical else "It fails classically too.")
+    hypotheses = read_given(result.given or ()).values()
+    if any(not atom.name[0].isupper() for prop in hypotheses for atom in atoms(prop)):
+        lines.append("A variable in a given is one fixed type, and is not instantiated.")
+    return lines
+
+
+def without_proof(result: Result) -> list[str]:
+    if result.status == "refuted":
+        return refutation(result)
+    if result.holes is None:
+        hint = "" if result.engine in ("auto", "decide") else "; the goal may have none"
+        return [f"unknown: no proof found in {result.seconds:.1f} s{hint}"]
+    lines = ["incomplete: the term fits the goal so far"]
+    for number, hole in enumerate(result.holes, 1):
+        lines.append(f"hole {number} must prove {hole['obligation']}")
+        lines += [f"  {name} :: {text}" for name, text in hole["context"].items()]
+    return lines
+
+
+def _remarks(result: Result) -> list[str]:
+    lines = []
+    if result.proofs is None and result.unique is False:
+        lines.append("This is not the only proof: --all N lists more.")
+    elif result.exhaustive:
+        lines.append("There is no other proof.")
+    elif result.proofs is not None:
+        lines.append("There may be more.")
+    if result.steps:
+        lines.append("probability  rule and obligation")
+        for step in result.steps:
+            indent = "  " * step["depth"]
+            lines.append(
+                f"{step['probability']:11.4f}  {indent}{step['rule']}  {step['obligation']}"
+            )
+    if result.likelihood is not None:
+        lines.append(f"likelihood: {result.likelihood:.4g}")
+    return lines + ([f"{result.message[0].upper()}{result.message[1:]}."] if result.message else [])
+
+
+def _answers(
+    results: Iterable[Result],
+    heading: Callable[[Result], str],
+    proofs: Callable[[Result], list[list[str]]],
+) -> Iterator[str]:
+    for result in results:
+        if result.status == "error":
+            continue
+        if result.status == "proved":
+            lines = []
+            for number, (first, *rest) in enumerate(proofs(result), 1):
+                label = "proved" if number == 1 else "or"
+                lines += [f"{label:>6}: {first}".rstrip(), *(f"  {line}" for line in rest)]
+            lines += _remarks(result)
+        else:
+            lines = without_proof(result)
+        yield "\n  ".join([heading(result), *lines])
+
+
+def _in_unicode(result: Result) -> str:
+    return show_prop(goal_of(result).conclusion, "unicode")
+
+
+def text(results: Iterable[Result]) -> Iterator[str]:
+    return _answers(
+        results, lambda r: r.goal, lambda r: [[proof] for proof in r.proofs or [r.proof or ""]]
+    )
+
+
+def lambdas(results: Iterable[Result]) -> Iterator[str]:
+    def proofs(result: Result) -> list[list[str]]:
+        given = list(read_given(result.given or ()))
+        return [[show_term(term, "unicode", given=given)] for term in terms_of(result)]
+
+    return _answers(results, _in_unicode, proofs)
+
+
+def trees(results: Iterable[Result]) -> Iterator[str]:
+    def proofs(result: Result) -> list[list[str]]:
+        if (result.size or 0) > MAX_TREE:
+            return [[TOO_LARGE]]
+        goal = goal_of(result)
+        return [["", *deduction.as_text(deduction.derivation(goal, t))] for t in terms_of(result)]
+
+    return _answers(results, _in_unicode, proofs)
+
+
+def szs(results: Iterable[Result]) -> Iterator[str]:
+    """Status lines of the SZS ontology, read intuitionistically, each with its certificate."""
+    words = {"proved": "Theorem", "refuted": "CounterSatisfiable", "unknown": "Timeout"}
+    for number, result in enumerate(results, 1):
+        name = "_".join((result.name or f"goal{number}").split())
+        lines = [f"SZS status {words.get(result.status, 'InputError')} for {name}"]
+        if result.countermodel or result.proof:
+            form = "Proof" if result.proof else "Model"
+            body = (
+                show_model.as_text(result.countermodel) if result.countermodel else [result.proof]
+            )
+            lines += [f"SZS output start {form} for {name}", *map(str, body)]
+            lines.append(f"SZS output end {form} for {name}")
+        yield "\n".join(f"% {line}" for line in lines)

@@ -1,0 +1,71 @@
+"""The other trusted core: `check(goal, model)` returns only if `model` shows `goal` unprovable.
+
+A Kripke model is a list of worlds, each with the atoms that hold there and the worlds above it. A
+world forces `A → B` when every world from it upward that forces A also forces B. Every provable
+goal is forced everywhere, so a model whose world 0 does not force the goal refutes it.
+
+>>> p = Atom("p")
+>>> later = World(frozenset([p]), frozenset())
+>>> check(Or(p, Implies(p, FALSE)), [World(frozenset(), frozenset([1])), later])
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from p2p.kernel.props import FALSE, TRUE, And, Atom, Implies, Or, Prop, subformulas
+
+
+class InvalidModel(Exception):
+    """It is not a Kripke model, or does not refute the goal."""
+
+
+class World(NamedTuple):
+    """`above` has every other world that can be reached from this one."""
+
+    atoms: frozenset[Atom]
+    above: frozenset[int]
+
+
+Model = Sequence[World]
+
+
+def forcing(formulas: Sequence[Prop], model: Model, tick: Callable[[], None]) -> int:
+    """The worlds that force the last of `formulas`, as bits. Operands must be listed first."""
+    upward = [sum(1 << v for v in world.above | {w}) for w, world in enumerate(model)]
+    forced: dict[Prop, int] = {FALSE: 0, TRUE: (1 << len(model)) - 1}
+    for w, world in enumerate(model):
+        for atom in world.atoms:
+            forced[atom] = forced.get(atom, 0) | 1 << w
+    for formula in formulas:
+        if isinstance(formula, Implies):
+            tick()
+            against = forced[formula.left] & ~forced[formula.right]
+            forced[formula] = sum(1 << w for w, up in enumerate(upward) if not up & against)
+        elif isinstance(formula, And):
+            forced[formula] = forced[formula.left] & forced[formula.right]
+        elif isinstance(formula, Or):
+            forced[formula] = forced[formula.left] | forced[formula.right]
+        else:
+            forced.setdefault(formula, 0)
+    return forced[formulas[-1]]
+
+
+def check(goal: Prop, model: Model, tick: Callable[[], None] = lambda: None) -> None:
+    """Raise `InvalidModel` unless `model` is a Kripke model whose world 0 does not force `goal`."""
+    if not model:
+        raise InvalidModel("there is no world")
+    for w, world in enumerate(model):
+        tick()
+        if not all(isinstance(atom, Atom) for atom in world.atoms):
+            raise InvalidModel(f"world {w} lists something that is not an atom")
+        for v in world.above:
+            if not 0 <= v < len(model):
+                raise InvalidModel(f"there is no world {v}")
+            if not world.atoms <= model[v].atoms:
+                raise InvalidModel(f"world {v} loses an atom of world {w}")
+            if not model[v].above <= world.above:
+                raise InvalidModel(f"what is above world {v} is not all above world {w}")
+    if forcing(subformulas(goal), model, tick) & 1:
+        raise InvalidModel("world 0 forces the goal")

@@ -1,0 +1,1 @@
+"""Our own networks, with their data and guides. None of this is the paper's."""

@@ -1,0 +1,1 @@
+"""Layers and weight files, on NumPy alone. They know no particular network."""

@@ -1,0 +1,1 @@
+"""The proposition-to-proof network of section 5."""

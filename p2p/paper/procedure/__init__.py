@@ -1,0 +1,1 @@
+"""Procedure 1 (section 4.3), and the guides that steer it."""

@@ -1,0 +1,1 @@
+"""The baseline of section 6.4.2."""

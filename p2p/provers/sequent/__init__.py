@@ -1,0 +1,1 @@
+"""The one backward search for normal proofs. `calculus.py` states its rules."""

@@ -1,0 +1,1 @@
+"""Errors, files, archives, deadlines and workers. Nothing here knows about logic."""

@@ -1,0 +1,1 @@
+"""From text to goals and terms."""

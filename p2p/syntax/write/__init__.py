@@ -1,0 +1,1 @@
+"""From checked values to text, with a module for each language."""

@@ -1,0 +1,48 @@
+"""Countermodels as JSON, as text and for Graphviz."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from p2p.kernel.kripke import Model
+from p2p.kernel.props import Prop, atoms
+
+#: The JSON form: {"worlds": [{"atoms": […], "above": […]}, …]}.
+Countermodel = dict[str, list[dict[str, list[Any]]]]
+
+
+def to_json(goal: Prop, model: Model) -> Countermodel:
+    places = {atom: place for place, atom in enumerate(atoms(goal))}
+    names = ([a.name for a in sorted(world.atoms, key=places.__getitem__)] for world in model)
+    worlds = zip(names, model, strict=True)
+    return {"worlds": [{"atoms": held, "above": sorted(world.above)} for held, world in worlds]}
+
+
+def _next_up(model: Countermodel) -> list[list[int]]:
+    """For each world, those above it with none between."""
+    above = [world["above"] for world in model["worlds"]]
+    return [sorted(set(higher).difference(*(above[w] for w in higher))) for higher in above]
+
+
+def as_text(model: Countermodel) -> list[str]:
+    lines = []
+    for number, (world, higher) in enumerate(zip(model["worlds"], _next_up(model), strict=True)):
+        held = ", ".join(world["atoms"])
+        verb = "hold" if len(world["atoms"]) > 1 else "holds"
+        later = f"; it leads to {', '.join(f'w{w}' for w in higher)}" if higher else ""
+        lines.append(f"w{number}: {held or 'no atom'} {verb}{later}")
+    return lines
+
+
+def _quoted(*lines: str) -> str:
+    escaped = (" ".join(x.split()).replace("\\", "\\\\").replace('"', '\\"') for x in lines)
+    return '"' + "\\n".join(line.replace("&", "&amp;") for line in escaped) + '"'
+
+
+def as_graphviz(model: Countermodel, caption: str) -> str:
+    lines = ["digraph countermodel {", "  rankdir=BT;", f"  label={_quoted(caption)};"]
+    for number, (world, higher) in enumerate(zip(model["worlds"], _next_up(model), strict=True)):
+        label = _quoted(f"w{number}", "{" + ", ".join(world["atoms"]) + "}")
+        lines.append(f"  w{number} [label={label}];")
+        lines += [f"  w{number} -> w{other};" for other in higher]
+    return "\n".join([*lines, "}"])

@@ -1,0 +1,103 @@
+"""Printing propositions on one line, with only the parentheses that they need.
+
+>>> show_prop(Implies(And(Atom("a"), Atom("b")), Implies(Atom("a"), FALSE)), "unicode")
+'a ∧ b → ¬a'
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Literal, NamedTuple
+
+from p2p.kernel.props import FALSE, And, Atom, Binary, Implies, Or, Prop, atoms
+from p2p.syntax import sugar
+from p2p.syntax.names import HASKELL_KEYWORDS, atom_names
+
+Notation = Literal["haskell", "ascii", "unicode", "coq", "latex"]
+
+
+class _Symbols(NamedTuple):
+    equivalence: str
+    implication: str
+    disjunction: str
+    conjunction: str
+    negation: str
+    falsity: str
+    truth: str
+
+
+_SYMBOLS = {
+    "ascii": _Symbols("<->", "->", "|", "&", "~", "false", "true"),
+    "unicode": _Symbols("↔", "→", "∨", "∧", "¬", "⊥", "⊤"),
+    "coq": _Symbols("<->", "->", "\\/", "/\\", "~ ", "False", "True"),
+    "latex": _Symbols(r"\leftrightarrow", r"\to", r"\lor", r"\land", r"\lnot ", r"\bot", r"\top"),
+}
+
+#: How tightly it binds, and its text and operands, each with the loosest level allowed there.
+_Layout = tuple[int, list[str | tuple[Prop, int]]]
+
+
+def equivalent_pair(prop: Prop) -> tuple[Prop, Prop] | None:
+    """A and B, if `prop` is A ↔ B."""
+    if type(prop) is And and isinstance(there := prop.left, Implies):
+        back = prop.right
+        if isinstance(back, Implies) and (there.left, there.right) == (back.right, back.left):
+            return there.left, there.right
+    return None
+
+
+def _logical(node: Prop, notation: Notation) -> _Layout:
+    symbols = _SYMBOLS[notation]
+    if pair := equivalent_pair(node):
+        # Readers, and Coq, differ on whether ↔ is looser than →. Parentheses settle it.
+        return 0, [(pair[0], 2), f" {symbols.equivalence} ", (pair[1], 2)]
+    if not isinstance(node, Binary):
+        return 5, [symbols.falsity if node is FALSE else symbols.truth]
+    if isinstance(node, Implies) and node.right is FALSE:
+        return 4, [symbols.negation, (node.left, 4)]
+    level = 1 if isinstance(node, Implies) else 2 if isinstance(node, Or) else 3
+    return level, [(node.left, level + 1), f" {symbols[level]} ", (node.right, level)]
+
+
+def _haskell(node: Prop, synonym: str | None) -> _Layout:
+    if synonym and (pair := equivalent_pair(node)):
+        return 2, [f"{synonym} ", (pair[0], 5), " ", (pair[1], 5)]
+    match node:
+        case Implies(left, right):
+            return 1, [(left, 2), " -> ", (right, 1)]
+        case sugar.Boolean():
+            return 5, ["Bool"]
+        case sugar.Maybe(_, right):
+            return 2, ["Maybe ", (right, 5)]
+        case Or(left, right):
+            return 2, ["Either ", (left, 5), " ", (right, 5)]
+        case And():
+            parts: list[str | tuple[Prop, int]] = []
+            for part in sugar.components(node):
+                parts += ", " if parts else "(", (part, 0)
+            return 5, [*parts, ")"]
+    return 5, ["Void" if node is FALSE else "()"]
+
+
+def show_prop(
+    prop: Prop,
+    notation: Notation = "haskell",
+    name: Callable[[Atom], str] | None = None,
+    synonym: str | None = None,
+) -> str:
+    """`name` overrides how atoms are written. `synonym` is a Haskell type for equivalences."""
+    if name is None and notation == "haskell":
+        name = atom_names(atoms(prop), lambda text: text.replace("?", "t"), HASKELL_KEYWORDS)
+    out: list[str] = []
+    todo: list[str | tuple[Prop, int]] = [(prop, 0)]
+    while todo:
+        item = todo.pop()
+        if isinstance(item, str):
+            out.append(item)
+        elif isinstance(node := item[0], Atom):
+            out.append(name(node) if name else node.name)
+        else:
+            haskell = notation == "haskell"
+            level, parts = _haskell(node, synonym) if haskell else _logical(node, notation)
+            todo += reversed(["(", *parts, ")"] if level < item[1] else parts)
+    return "".join(out)

@@ -1,0 +1,104 @@
+"""Generators and small judges that several test files use."""
+
+import os
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+from random import Random
+
+import pytest
+from hypothesis import strategies as st
+
+from experiments.ours.families import random_formula
+from p2p.kernel.props import FALSE, TRUE, And, Atom, Implies, Or, equivalence, negation
+from p2p.kernel.terms import BINDS, HOLE, SHAPES, STEPS, Var, fill, positions, scope, with_children
+
+ROOT = Path(__file__).resolve().parents[1]
+P2P = [sys.executable, "-m", "p2p"]
+ENV = os.environ | {"PYTHONPATH": str(ROOT), "PYTHONUTF8": "1"}
+
+#: Peirce's law, which has no proof, so a search for one goes on until it is stopped.
+PEIRCE = "((a -> b) -> a) -> a"
+
+props = st.recursive(
+    st.sampled_from([Atom(name) for name in ("a", "b", "c1", "x'")]),
+    lambda sub: st.one_of(*(st.builds(connective, sub, sub) for connective in (Implies, And, Or))),
+    max_leaves=12,
+)
+
+#: The whole logic, where `props` is the paper's part of it.
+formulas = st.recursive(
+    st.sampled_from([*map(Atom, "aabbc"), FALSE, TRUE]),
+    lambda sub: (
+        st.builds(negation, sub)
+        | st.one_of(*(st.builds(c, sub, sub) for c in (Implies, Implies, And, Or, equivalence)))
+    ),
+    max_leaves=12,
+)
+
+
+def sample_goals(seed, count, most_leaves=14, constants=True):
+    """Random goals. Half are doubly negated or given a hypothesis, so that many are theorems."""
+    rng, goals = Random(seed), []
+    for _ in range(count):
+        goal = random_formula(rng, rng.randint(2, most_leaves), rng.randint(2, 4), constants)
+        if constants and rng.random() < 0.35:
+            goal = negation(negation(goal))
+        elif rng.random() < 0.5:
+            goal = Implies(random_formula(rng, 4, 3, constants), goal)
+        goals.append(goal)
+    return goals
+
+
+def tool(name):
+    """The path of a program. Without it the test is skipped, or fails under CI."""
+    path = shutil.which(name)
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+    return path
+
+
+def random_term(rng, depth, bound=0, holes=True):
+    """A closed term with no regard for types."""
+    if bound and (depth <= 0 or rng.random() < 0.25):
+        return HOLE if holes and rng.random() < 0.3 else Var(rng.randrange(bound))
+    shape = SHAPES[0] if depth <= 0 or (not bound and rng.random() < 0.7) else rng.choice(SHAPES)
+    steps = STEPS[type(shape)]
+    return with_children(
+        shape, [random_term(rng, depth - 1, bound + BINDS[s], holes) for s in steps]
+    )
+
+
+def damaged(rng, proof, holes=True):
+    """`proof` with up to three subterms replaced. The result may or may not still be well typed."""
+    for _ in range(rng.randint(1, 3)):
+        path, _ = rng.choice(list(positions(proof)))
+        if holes and rng.random() < 0.75:
+            proof = fill(proof, path, rng.choice([HOLE] * 6 + list(SHAPES)))
+        else:
+            proof = fill(proof, path, random_term(rng, rng.randint(0, 2), scope(path), holes))
+    return proof
+
+
+def p2p_command(*arguments, **options):
+    options = {"env": ENV, "encoding": "utf-8", "timeout": 120, **options}
+    return subprocess.run([*P2P, *arguments], capture_output=True, **options)
+
+
+def wait_for(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.02)
+    return value
+
+
+def running():
+    """The parent and command line of each live process, by process id."""
+    listing = subprocess.check_output(
+        ["ps", "-A", "-ww", "-o", "pid=,ppid=,stat=,args="], text=True
+    )
+    rows = (line.split(None, 3) for line in listing.splitlines())
+    return {int(r[0]): (int(r[1]), r[3]) for r in rows if len(r) == 4 and r[2][0] != "Z"}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from experiments import report
 from experiments.records import RESULTS, ROOT
 from experiments.run import Run
-from p2p.api.engines import SHIPPED
+from p2p.api.models import SHIPPED
 from p2p.support.errors import P2PError
 from p2p.support.files import replacing
 

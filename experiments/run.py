@@ -17,7 +17,7 @@ from typing import Any
 from experiments.ours.recipe import CONTEXT_MODELS
 from experiments.profiles import Profile
 from experiments.records import Record, provenance, stored
-from p2p.api.engines import SHIPPED
+from p2p.api.models import SHIPPED
 from p2p.paper.data.build import build
 from p2p.paper.data.dataset import Dataset
 from p2p.support import archive

@@ -12,8 +12,13 @@ import pytest
 from hypothesis import strategies as st
 
 from experiments.ours.families import random_formula
+from p2p.kernel import proofs as kernel
 from p2p.kernel.props import FALSE, TRUE, And, Atom, Implies, Or, equivalence, negation
-from p2p.kernel.terms import BINDS, HOLE, SHAPES, STEPS, Var, fill, positions, scope, with_children
+from p2p.kernel.terms import Var, with_children
+from p2p.logic.inference import annotate
+from p2p.paper.paths import BINDS, HOLE, SHAPES, STEPS, fill, positions, scope
+from p2p.syntax.read.props import parse_prop
+from p2p.syntax.read.terms import parse_term
 
 ROOT = Path(__file__).resolve().parents[1]
 P2P = [sys.executable, "-m", "p2p"]
@@ -102,3 +107,9 @@ def running():
     )
     rows = (line.split(None, 3) for line in listing.splitlines())
     return {int(r[0]): (int(r[1]), r[3]) for r in rows if len(r) == 4 and r[2][0] != "Z"}
+
+
+def assert_proves(goal, term):
+    """The kernel's verdict on a term, or on its text."""
+    goal = parse_prop(goal) if isinstance(goal, str) else goal
+    kernel.check(goal, annotate(goal, parse_term(term) if isinstance(term, str) else term))

@@ -26,7 +26,7 @@ from experiments.run import Run
 from experiments.tables import Table
 from p2p.support.errors import P2PError
 from p2p.syntax.read.files import read_goals, read_text
-from p2p.syntax.read.goal import Problem
+from p2p.syntax.read.goal import Source
 
 ENGINES = ("auto", "decide", "context", "context-uniform", "paper", "djinn")
 TIMEOUT = 2.0
@@ -54,16 +54,16 @@ def goal_files(path: Path) -> list[Path]:
     raise P2PError(f"{path} holds no .p or .txt file")
 
 
-def _stated(goal: str | Problem) -> str:
+def _stated(goal: Source) -> str:
     """What an ILTP problem's header says, as a letter."""
-    match = _STATED.search(goal.text) if isinstance(goal, Problem) else None
+    match = _STATED.search(goal.text) if goal.problem else None
     return "U" if match is None else "P" if match[1] == "Theorem" else "R"
 
 
 def _listed_sizes(file: Path) -> list[int | None]:
     lines, sizes = read_text(str(file)).split("\n"), []
-    for text, place in read_goals(str(file)):
-        line = "" if isinstance(text, Problem) else lines[int(place.rpartition(":")[2]) - 1]
+    for goal in read_goals(str(file)):
+        line = "" if goal.problem else lines[goal.line - 1]
         sizes.append(int(match[1]) if (match := _LISTED.fullmatch(line)) else None)
     return sizes
 
@@ -75,7 +75,7 @@ def _within_listed(row: Row) -> str:
 
 
 def _measure(name: str, files: list[Path], engine: str, timeout: float) -> Row:
-    goals = [line.text for file in files for line in read_goals(str(file))]
+    goals = [goal for file in files for goal in read_goals(str(file))]
     row: Row = {"set": name, "engine": engine, "stated": "".join(map(_stated, goals))}
     if engine == "djinn":
         asked = tqdm(djinn.ask_all(goals, timeout), "djinn", len(goals), leave=False, disable=None)

@@ -29,8 +29,10 @@ from p2p.learned.model import ContextNetwork, ContextWidths, array_shapes
 from p2p.learned.sequents import Lessons
 from p2p.logic.formulas import Formulas
 from p2p.nn.store import load_as
-from p2p.provers.sequent.moves import Moves
-from p2p.provers.sequent.search import SequentSearch
+from p2p.provers.sequent.calculus import Moves
+from p2p.provers.sequent.contexts import Facts
+from p2p.provers.sequent.procedure import first_proof
+from p2p.provers.sequent.search import Search
 from p2p.support.workers import ordered_map
 from p2p.training.evaluation import likeliest_rules
 
@@ -59,8 +61,8 @@ def _trial(run: Run, work: Path, rules: Lessons, moves: Lessons, design: str) ->
     scored, solved, count = rules.validation, 0, recipe.hard_goals // 10
     for number in range(count):
         formulas = Formulas(like_the_benchmark(f"designs/{number}"))
-        search = SequentSearch(Moves(formulas), NetworkCosts(networks[1], formulas))
-        solved += search.prove(_EXPANSIONS) is not None
+        search = Search(Facts(Moves(formulas)), NetworkCosts(networks[1], formulas))
+        solved += first_proof(search, _EXPANSIONS) is not None
     return {
         "design": design,
         "widths": asdict(widths),

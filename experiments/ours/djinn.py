@@ -13,7 +13,7 @@ from p2p.api.result import Result, Status
 from p2p.kernel.props import atoms
 from p2p.support.errors import P2PError
 from p2p.support.workers import ordered_map
-from p2p.syntax.read.goal import Problem, read_goal
+from p2p.syntax.read.goal import Source, read_goal
 from p2p.syntax.write.props import show_prop
 
 MISSING = "there is no djinn on the PATH (sudo apt-get install djinn)"
@@ -23,7 +23,7 @@ def is_installed() -> bool:
     return shutil.which("djinn") is not None
 
 
-def _ask(timeout: float, pin: bool, source: str | Problem) -> Result:
+def _ask(timeout: float, pin: bool, source: str | Source) -> Result:
     """`seconds` is the whole process's. It is told to stop at its first proof, which is fastest."""
     try:
         goal = read_goal(source)
@@ -48,12 +48,12 @@ def _ask(timeout: float, pin: bool, source: str | Problem) -> Result:
     )
 
 
-def _asker(timeout: float, pin: bool) -> nullcontext[Callable[[str | Problem], Result]]:
+def _asker(timeout: float, pin: bool) -> nullcontext[Callable[[str | Source], Result]]:
     return nullcontext(partial(_ask, timeout, pin))
 
 
 def ask_all(
-    goals: Sequence[str | Problem], timeout: float, jobs: int = 1
+    goals: Sequence[str | Source], timeout: float, jobs: int = 1
 ) -> Generator[Result, None, None]:
     if not is_installed():
         raise P2PError(MISSING)

@@ -32,9 +32,9 @@ def _in_files(path: Path) -> list[Prop]:
     goals = []
     for line in (line for file in bench.goal_files(path) for line in read_goals(str(file))):
         try:
-            goals.append(read_goal(line.text, ()).prop)
+            goals.append(read_goal(line).prop)
         except P2PError as error:
-            raise P2PError(f"{line.place or path}: {error}") from error
+            raise P2PError(line.placed(error)) from error
     return goals
 
 

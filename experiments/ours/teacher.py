@@ -16,8 +16,11 @@ from p2p.learned.guide import NetworkCosts, options
 from p2p.learned.model import ContextNetwork
 from p2p.learned.sequents import Example
 from p2p.logic.formulas import Formulas, members
-from p2p.provers.sequent.moves import Choice, Moves
-from p2p.provers.sequent.search import Costs, Proof, Sequent, SequentSearch
+from p2p.provers.sequent.calculus import Derivation, Moves
+from p2p.provers.sequent.contexts import Facts
+from p2p.provers.sequent.costs import Choice, Costs
+from p2p.provers.sequent.procedure import first_proof, shorten
+from p2p.provers.sequent.search import Search, Sequent
 
 #: Expansions for a first proof and for smaller ones. With no network they are cheap.
 _UNGUIDED, _GUIDED = (2000, 500), (1000, 120)
@@ -44,21 +47,23 @@ class _Pruned:
         return [[math.inf] * len(moves)]
 
 
-def _example(search: SequentSearch, sequent: Sequent, proof: Proof) -> Iterator[Example]:
+def _example(sequent: Sequent, proof: Derivation) -> Iterator[Example]:
     """None if there was nothing to choose, or the proof came from a context with other moves."""
-    choice = sequent.context, sequent.goal, search.moves.at(sequent.context, sequent.goal)
-    if len(choice[2]) > 1 and proof.move and proof.move in choice[2]:
-        yield Example(*choice[:2], options(choice), choice[2].index(proof.move))
+    choice = Choice(sequent.context.formulas, sequent.goal, sequent.context.moves_to(sequent.goal))
+    if len(choice.moves) > 1 and proof.move and proof.move in choice.moves:
+        yield Example(choice.context, choice.goal, options(choice), choice.moves.index(proof.move))
 
 
-def _steps(search: SequentSearch) -> dict[Sequent, Proof]:
-    found, todo = dict[Sequent, Proof](), [(search.root, search.root.proof)]
+def _steps(search: Search) -> dict[Sequent, Derivation]:
+    found, todo = dict[Sequent, Derivation](), [(search.root, search.root.found[0])]
     while todo:
         sequent, proof = todo.pop()
-        is_plain = sequent.proof and not sequent.proof.move
-        if proof and proof.move and not is_plain and sequent not in found:
+        is_plain = sequent.found and not sequent.found[0].move
+        if proof.move and not is_plain and sequent not in found:
             found[sequent] = proof
-            todo += zip(search.premises(sequent, proof.move), proof.premises, strict=True)
+            todo += [
+                (search.premise(sequent, proof.move, n), p) for n, p in enumerate(proof.premises)
+            ]
     return found
 
 
@@ -66,22 +71,20 @@ def lesson(goal: Prop, network: ContextNetwork | None, rng: Random) -> Lesson | 
     """None if no proof was found."""
     formulas = Formulas(goal)
     pruned = _Pruned(formulas, NetworkCosts(network, formulas) if network else _by_count)
-    search, (first, more) = (
-        SequentSearch(Moves(formulas), pruned),
-        _GUIDED if network else _UNGUIDED,
-    )
-    if not search.prove(first):
+    search = Search(Facts(Moves(formulas)), pruned, prune=False)  # or none would be given up
+    first, more = _GUIDED if network else _UNGUIDED
+    if not first_proof(search, first):
         return None
-    search.shorten(_NATS, more)
+    shorten(search, _NATS, more)
     steps = _steps(search)
-    examples = [each for step in steps.items() for each in _example(search, *step)]
+    examples = [each for step in steps.items() for each in _example(*step)]
 
     # The search also goes astray, so some sequents beside the proof are taught too.
-    aside = [(s, s.proof) for s in search.sequents.values() if s.expanded and s not in steps]
-    proved = [(sequent, proof) for sequent, proof in aside if proof]
+    aside = [s for s in search.sequents.values() if s.expanded and s not in steps]
+    proved = [(sequent, sequent.found[0]) for sequent in aside if sequent.found]
     share = len(examples)
     for step in rng.sample(proved, min(share // 2, len(proved))):
-        examples += _example(search, *step)
+        examples += _example(*step)
     for choice in rng.sample(pruned.hopeless, min(share, len(pruned.hopeless))):
         examples.append(Example(*choice[:2], options(choice), len(choice[2])))
     return formulas, examples

@@ -17,10 +17,11 @@ from dataclasses import replace
 import numpy as np
 
 from experiments.paper import published
-from p2p.kernel.terms import Rule, positions
+from p2p.kernel.terms import Rule
 from p2p.paper.data.build import Recipe, generate
 from p2p.paper.data.codes import decode_term
 from p2p.paper.data.small import Code, small_proofs
+from p2p.paper.paths import positions
 from p2p.support.archive import Array
 
 _ROUNDS, _THINNING = 6, 5

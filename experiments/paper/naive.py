@@ -11,8 +11,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from p2p.kernel.props import And, Atom, Binary, Implies, Or, Prop, atoms
-from p2p.kernel.terms import Path, Term, positions
+from p2p.kernel.terms import Term
 from p2p.logic.inference import subterm_types
+from p2p.paper.paths import Path, positions
 from p2p.support.archive import Array
 from p2p.training.compat import chainer
 

@@ -14,9 +14,10 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm
 
-from p2p.kernel import terms
 from p2p.kernel.props import Prop
+from p2p.kernel.terms import Rule
 from p2p.logic.inference import subterm_types
+from p2p.paper import paths
 from p2p.paper.data.dataset import Proofs
 from p2p.paper.procedure.guide import Guide, Scorer
 from p2p.support.archive import Array
@@ -65,10 +66,10 @@ class OwnGuide:
         with _blamed(self._path):
             score = _load(self._path, self._factory).for_goal(goal)
 
-        def checked(holes: Sequence[tuple[terms.Path, Prop]]) -> list[list[float]]:
+        def checked(holes: Sequence[tuple[paths.Path, Prop]]) -> list[list[float]]:
             with _blamed(self._path):
                 rows = [[float(p) for p in row] for row in score(holes)]
-            if [len(row) for row in rows] != [len(terms.Rule)] * len(holes) or not all(
+            if [len(row) for row in rows] != [len(Rule)] * len(holes) or not all(
                 math.isfinite(p) and p >= 0 for row in rows for p in row
             ):
                 raise P2PError(f"{self.source} must give 8 probabilities for each hole")
@@ -82,7 +83,7 @@ def guided_rules(guide: Guide, proofs: Proofs) -> Array:
     answers = []
     for index in tqdm(range(len(proofs)), "accuracy", leave=False, disable=None):
         goal, proof = proofs.goal(index), proofs.proof(index)
-        paths = (path for path, _ in terms.positions(proof))
-        holes = list(zip(paths, subterm_types(proof, goal) or [], strict=True))
+        places = (path for path, _ in paths.positions(proof))
+        holes = list(zip(places, subterm_types(proof, goal) or [], strict=True))
         answers.append(np.argmax(guide.for_goal(goal)(holes), axis=1))
     return np.concatenate(answers)

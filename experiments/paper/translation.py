@@ -11,6 +11,7 @@ from experiments.run import Run
 from experiments.tables import Table
 from p2p.kernel import proofs as kernel
 from p2p.kernel.props import Prop
+from p2p.logic.inference import annotate
 from p2p.nn.store import load_as
 from p2p.paper.seq2seq.model import Seq2Seq
 from p2p.paper.seq2seq.repair import repair
@@ -21,7 +22,7 @@ def _proves(goal: Prop, tokens: bytes) -> bool:
     if (term := from_tokens(tokens)) is None:
         return False
     try:
-        kernel.check(goal, term)
+        kernel.check(goal, annotate(goal, term))
     except kernel.InvalidProof:
         return False
     return True

@@ -1,122 +1,138 @@
-"""How `auto` spends its time: a quick proof, then a better one, and `decide` if there is none."""
+"""Engine `auto`: the proofs that a programmer would write, and `decide` for everything else.
+
+1. The ranked search looks for the best proof. If it finds none, the goal goes to `decide`.
+2. If the proof is large, engine `context` looks for a smaller one. That loads its network.
+3. If no second proof has been seen, or a list is wanted, the search for distinct proofs runs.
+
+All of these but `decide` are the one search of `p2p/provers/sequent`, with different objectives.
+"""
 
 from __future__ import annotations
 
 import time
 from contextlib import suppress
-from operator import itemgetter
+from dataclasses import replace
+from functools import cache
+from typing import TYPE_CHECKING, NamedTuple
 
-from p2p.api.shortening import shorten
-from p2p.kernel.props import TRUE, Prop
-from p2p.logic.named import to_term
-from p2p.logic.outcome import Search
-from p2p.provers.sequent.behaviour import behaviour
-from p2p.provers.sequent.ranked import OutOfSteps, Proof, RankedSearch, truth_tables
-from p2p.support.limits import deep_recursion, until
+from p2p.api.models import load_network
+from p2p.kernel.props import Implies, subformulas
+from p2p.kernel.terms import CaseSum, Term, size, subterms
+from p2p.logic.formulas import ALWAYS, Formulas
+from p2p.logic.goal import Goal
+from p2p.logic.inference import annotate
+from p2p.logic.outcome import Outcome
+from p2p.logic.variables import with_lambdas
+from p2p.provers.sequent.calculus import Moves
+from p2p.provers.sequent.procedure import search_by_hand, small_proof
+from p2p.provers.sequent.ranking import Contender, Ranking, unused_arguments
+from p2p.support.limits import until
 
-#: Larger goals go straight to `decide`.
-LARGEST = 600
-_DEPTHS = (0, 1, 2, 3, 4, 5, 6, 8, 12, 20, 40, 150)
-#: Steps for a first proof, and for one once the goal is known to have some. A step takes a few µs.
-_FIRST, _SECOND = 3000, 20_000
-#: Steps for better proofs. People write small goals, and care most about the answers to those.
-_SMALL, _BETTER_IF_SMALL, _BETTER = 60, 15_000, 1500
+if TYPE_CHECKING:
+    from p2p.learned.model import ContextNetwork
+
+#: In nodes. A larger goal is not ranked. People write small functions, and care most about those.
+_LARGEST, _SMALL = 600, 60
+#: Expansions for a smaller proof.
+_SHORTER = 400
+#: In nodes of the proof. A small one is not worth loading NumPy for.
+_WITH_NETWORK, _WITHOUT = 80, 20
+#: In distinct subformulas. On a larger goal each call of the network is too slow.
+_MOST_FORMULAS = 600
+#: Loading the network cannot be interrupted, so it does not begin with less time than this.
+_LOADING_SECONDS = 0.5
 #: Steps for each proof of a list.
-_LISTING = 60_000
-#: How much deeper than the first proof better ones are looked for.
-_DEEPER = 3
+_LISTING = 20_000
 
 
-def _best_first(proofs: list[Proof]) -> list[Proof]:
-    """By unused arguments and then size. But if another is no worse in both, a proof waits."""
-    leaders, rest = list[Proof](), list[Proof]()
-    for proof in sorted(proofs, key=itemgetter(0, 1)):
-        leads = not leaders or proof[:2] == leaders[-1][:2] or proof[1] < leaders[-1][1]
-        (leaders if leads else rest).append(proof)
-    return leaders + rest
+class _Effort(NamedTuple):
+    """Steps for a first proof, for the best one, and for a second."""
+
+    first: int
+    best: int
+    second: int
 
 
-def _early(deadline: float) -> float:
-    """Better proofs are looked for only so long that they can still be checked and printed."""
-    return deadline - min(0.2 * (deadline - time.monotonic()), 1)
+_IF_SMALL, _IF_LARGE = _Effort(400, 1500, 200), _Effort(200, 50, 40)
 
 
-class _Attempt:
-    def __init__(self, goal: Prop, given: int, deadline: float, search: Search) -> None:
-        self.goal, self.given, self.search, self.deadline = goal, given, search, deadline
-        self.early = until(_early(deadline))
-        self.tables = truth_tables(goal)
-        self.found: list[Proof] = []
-        self.depth = 0
+@cache
+def _network() -> ContextNetwork:
+    from p2p.learned.model import ContextNetwork
 
-    def first(self, steps: int) -> None:
-        ranked = RankedSearch(self.tables, self.given, 1, 1, steps, until(self.deadline))
-        with suppress(OutOfSteps, TimeoutError):
-            for self.depth in _DEPTHS:
-                self.found = ranked.proofs(self.goal, self.depth)
-                if self.found or not ranked.cuts:
-                    break
-        self.search.expansions += ranked.expansions
-
-    def improve(self, wanted: int) -> None:
-        """Leaves `found` with distinct proofs, best first: `wanted` and one more, if it can."""
-        listing = wanted > 1
-        steps = _BETTER_IF_SMALL if self.goal.size <= _SMALL else _BETTER
-        width, copies = (8 + 8 * wanted, 4 * wanted) if listing else (8, 2)
-        steps = _LISTING * (4 + wanted) if listing else steps
-        tick = self.early
-        ranked = RankedSearch(self.tables, self.given, width, copies, steps, tick)
-        behaviours: dict[Proof, tuple[int, ...]] = {}
-
-        def distinct(proofs: list[Proof]) -> list[Proof]:
-            ordered, seen = _best_first(list(dict.fromkeys(proofs))), dict[object, Proof]()
-            for proof in ordered if len(ordered) > 1 else ():
-                if proof not in behaviours:
-                    behaviours[proof] = behaviour(self.goal, proof[3], 128 if listing else 6, tick)
-                seen.setdefault(behaviours[proof], proof)
-                if len(seen) > wanted:
-                    break
-            return list(seen.values()) or ordered
-
-        with suppress(OutOfSteps, TimeoutError):
-            for extra in range(_DEEPER + (wanted if listing else 1)):
-                self.found = distinct(self.found + ranked.proofs(self.goal, self.depth + extra))
-                if not ranked.cuts:
-                    self.search.exhaustive = listing and not ranked.dropped
-                    break
-                has_best = extra >= (_DEEPER if self.found[0][0] else 1)
-                if has_best and (not listing or len(self.found) > wanted):
-                    break
-        self.search.expansions += ranked.expansions
+    return load_network(ContextNetwork, "context")
 
 
-def _symbolic(goal: Prop, given: int, wanted: int, deadline: float) -> Search:
-    search, attempt = Search(), None
-    if goal.size <= LARGEST:
-        attempt = _Attempt(goal, given, deadline, search)
-        if attempt.tables[goal] == attempt.tables[TRUE]:
-            attempt.first(_FIRST)
-    if not (attempt and attempt.found):
-        from p2p.provers.sat.procedure import decide  # loads the SAT library
+def _decide(goal: Goal, deadline: float) -> Outcome:
+    from p2p.provers.sat.procedure import decide  # loads the SAT library
 
-        decided = decide(goal, deadline)
-        if attempt and decided.proof:
-            attempt.first(_SECOND)
-        if not (attempt and attempt.found):
-            decided.expansions += search.expansions
-            return decided
-    # A wide search may not finish even its first depth, so long lists are approached in stages.
-    for count in [*(n for n in (6, 30, 150) if n < wanted), wanted]:
-        if not search.exhaustive:
-            attempt.improve(count)
-    search.proof, *search.others = (to_term(proof[3]) for proof in attempt.found)
-    return search
+    return decide(goal.prop, deadline)
 
 
-@deep_recursion()
-def auto(goal: Prop, given: int, wanted: int, deadline: float) -> Search:
-    """Up to `wanted` proofs and one more, to show that there are more. See `RankedSearch`."""
-    search = _symbolic(goal, given, wanted, deadline)
-    if search.proof and (wanted == 1 or not search.others):
-        shorten(search, goal, given, _early(deadline))
-    return search
+def _shorter(proof: Term, table: Formulas, deadline: float, is_decided: bool) -> Outcome:
+    """A smaller proof than this one, if looking for one is likely to pay."""
+    nodes, tick = size(proof), until(deadline)
+    limits = {"expansions": _SHORTER, "nodes": nodes - 1}
+    if nodes >= _WITH_NETWORK and deadline - time.monotonic() >= _LOADING_SECONDS:
+        from p2p.learned.guide import prove_with_network
+
+        return replace(prove_with_network(table, _network(), tick, **limits), engine="context")
+    if (
+        is_decided
+        or nodes >= _WITHOUT
+        and any(isinstance(node, CaseSum) for node in subterms(proof))
+    ):
+        return replace(small_proof(search_by_hand(table, tick), **limits), engine="context-uniform")
+    return Outcome()
+
+
+def _as_far_as_it_goes() -> suppress:
+    """What was found stands if the time runs out, or a term is too deep for `Behaviours` to run."""
+    return suppress(TimeoutError, RecursionError)
+
+
+def _contender(goal: Goal, proof: Term) -> Contender:
+    typed = annotate(goal.prop, with_lambdas(proof, len(goal.given)))
+    return Contender(unused_arguments(typed, len(goal.given)), size(typed), proof)
+
+
+def auto(goal: Goal, deadline: float, listed: int | None = None) -> Outcome:
+    """Up to `listed` proofs and one more, to show that there are more."""
+    nodes = goal.prop.size
+    if nodes > _LARGEST and len(subformulas(goal.prop)) > _MOST_FORMULAS:
+        return _decide(goal, deadline)
+    # Better proofs are looked for only so long that they can still be checked and printed.
+    early = deadline - min(0.2 * (deadline - time.monotonic()), 1)
+    is_small = nodes <= _SMALL and isinstance(goal.prop, Implies)
+    table, effort = Formulas(goal.prop), _IF_SMALL if is_small else _IF_LARGE
+    ranking, decided, shorter = (
+        Ranking(Moves(table), len(goal.given), until(early)),
+        Outcome(),
+        Outcome(),
+    )
+    if nodes <= _LARGEST and table.truth[table.goal] == ALWAYS:
+        with _as_far_as_it_goes():
+            ranking.find_best(effort.best, effort.first)
+    if not ranking.found:
+        decided = _decide(goal, deadline)
+    with _as_far_as_it_goes():
+        if decided.proof and is_small:
+            ranking.find_best(effort.best, 5 * effort.first)
+        if proof := ranking.found[0].term if ranking.found else decided.proof:
+            shorter = _shorter(proof, table, early, not ranking.found)
+            if shorter.proof:
+                ranking.add([_contender(goal, shorter.proof)])
+        if len(ranking.found) == 1:
+            ranking.find_others(1, effort.second, effort.first)
+        if ranking.found and listed:
+            ranking.find_others(listed, _LISTING * (4 + listed), _LISTING)
+    expansions = ranking.expansions + decided.expansions + shorter.expansions
+    if not ranking.found:
+        return replace(decided, expansions=expansions, guide_seconds=shorter.guide_seconds)
+    return Outcome(
+        tuple(each.term for each in ranking.found),
+        exhaustive=bool(listed) and ranking.is_whole,
+        engine=shorter.engine if ranking.found[0].term is shorter.proof else None,
+        expansions=expansions,
+        guide_seconds=shorter.guide_seconds,
+    )

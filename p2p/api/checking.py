@@ -5,60 +5,56 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
-from typing import Any
 
 from p2p.api.certify import certified
-from p2p.api.engines import MAX_GOAL_SIZE, Model, load_guide
-from p2p.api.explanation import explained, obstacle
-from p2p.api.result import Result
+from p2p.api.explanation import explained, obstacle, shown
+from p2p.api.models import ModelChoice, load_guide
+from p2p.api.result import HoleJson, Result
 from p2p.kernel import proofs as kernel
-from p2p.kernel.props import Prop, unknowns
-from p2p.kernel.terms import Abs, Hole, Left, Pair, Right, Term, Unit, Var
-from p2p.logic.inference import sequents
-from p2p.logic.outcome import Search
-from p2p.logic.unification import resolve
+from p2p.kernel.terms import Abs, Left, Pair, Right, Term, Unit, Var, subterms
+from p2p.logic.goal import Goal
+from p2p.logic.inference import annotate, infer
+from p2p.logic.outcome import Outcome
+from p2p.logic.unification import resolve, unknowns
 from p2p.paper.procedure.likelihood import step_probabilities
 from p2p.support.errors import P2PError, ParseError
 from p2p.support.limits import no_limit
-from p2p.syntax.read.goal import Goal, read_given, read_goal
+from p2p.syntax.read.goal import read_given, read_goal
 from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import TermReader, parse_term
-from p2p.syntax.write.props import show_prop
 
 _SORTS = {Abs: "a function", Pair: "a pair", Left: "a sum", Right: "a sum", Unit: "()"}
 
 
-def _shown(prop: Prop) -> str:
-    return show_prop(prop, "ascii") if prop.size <= MAX_GOAL_SIZE else "(too large to show)"
-
-
-def _holes(goal: Goal, term: Term, reader: TermReader) -> list[dict[str, Any]]:
+def _holes(goal: Goal, term: Term, reader: TermReader) -> list[HoleJson]:
     """What each hole must prove, and from what. Raises `ParseError` where `term` does not fit."""
-    typed = list(sequents(term, goal.prop))
-    node, (context, wanted), fits = typed[-1]
-    if not fits:
-        have = context[node.index] if isinstance(node, Var) else wanted
-        need, have = resolve([wanted, have], unknowns(goal.prop))
-        what = f"has type {_shown(have)}" if isinstance(node, Var) else f"is {_SORTS[type(node)]}"
+    typing = infer(nodes := list(subterms(term)), goal.prop)
+    if not typing.fits:
+        node, wanted = nodes[last := len(typing.types) - 1], typing.types[-1]
+        have = typing.contexts[last][-1 - node.index] if isinstance(node, Var) else wanted
+        need, found = map(shown, resolve([wanted, have], unknowns(goal.prop)))
+        what = f"has type {found}" if isinstance(node, Var) else f"is {_SORTS[type(node)]}"
         # A node that a pattern or a Prelude name stands for has no place, so take the one before.
-        places = (reader.places.get(id(other)) for other, _, _ in reversed(typed))
+        places = (reader.places.get(id(other)) for other in nodes[last::-1])
         at = next((place[0] for place in places if place), 0)
         if id(node) not in reader.places:
-            reader.tokens.fail(f"a part of this {what}, but {_shown(need)} is needed there", at)
-        reader.tokens.fail(f"this {what}, but {_shown(need)} is needed here", at)
+            reader.tokens.fail(f"a part of this {what}, but {need} is needed there", at)
+        reader.tokens.fail(f"this {what}, but {need} is needed here", at)
 
-    holes = [(reader.places[id(n)][1], sequent) for n, sequent, _ in typed if isinstance(n, Hole)]
-    flat = (part for _, (context, wanted) in holes for part in (wanted, *context))
-    types, found = iter(resolve(flat, unknowns(goal.prop))), []
-    for names, (context, _) in holes:
-        obligation, *known = map(_shown, islice(types, 1 + len(context)))
-        in_scope = {name: text for name, text in zip(names[::-1], known[::-1], strict=True) if name}
-        found.append({"obligation": obligation, "context": in_scope})
-    return found
+    flat = (
+        t for at, context in typing.contexts.items() for t in (typing.types[at], *context[::-1])
+    )
+    types, holes = iter(resolve(flat, unknowns(goal.prop))), []
+    for at, context in typing.contexts.items():
+        obligation, *known = map(shown, islice(types, 1 + len(context)))
+        in_scope = zip(reader.places[id(nodes[at])][1][::-1], known[::-1], strict=True)
+        holes.append(HoleJson(obligation=obligation, context={x: a for x, a in in_scope if x}))
+    return holes
 
 
-def check(goal: str, term: str, *, given: Sequence[str] = (), model: Model = None) -> Result:
+def check(goal: str, term: str, *, given: Sequence[str] = (), model: ModelChoice = None) -> Result:
     """Whether `term` proves `goal`.
 
     The status is "proved", or "unknown" for a term that fits but has `holes`, or else "error".
@@ -66,30 +62,30 @@ def check(goal: str, term: str, *, given: Sequence[str] = (), model: Model = Non
     >>> check("a & b -> b", "\\\\(x, y) -> _").holes
     [{'obligation': 'b', 'context': {'x': 'a', 'y': 'b'}}]
     """
-    began, part = time.monotonic(), "goal"
-    read_given(given)
-    fields: dict[str, Any] = {"goal": goal.strip(), "given": list(given) or None}
+    began, part, hypotheses = time.monotonic(), "goal", read_given(given)
+    result = Result(goal=goal.strip(), given=list(given) or None, status="unknown", engine="kernel")
     try:
-        read = read_goal(goal, given)
-        fields |= {"goal": read.text, "name": read.name}
-        part = "term"
-        proof = (reader := TermReader(term)).read(read.given)
+        read = read_goal(goal, hypotheses)
+        result, part = replace(result, goal=read.text, name=read.name, _goal=read), "term"
+        proof = (reader := TermReader(term)).read(read.given_names)
         holes = _holes(read, proof, reader)
     except ParseError as error:
-        fields |= {"status": "error", "message": f"in the {part}, {error}"}
+        result = replace(
+            result, status="error", cause=error.cause, message=f"in the {part}, {error}"
+        )
     else:
         if holes:
-            fields |= {"status": "unknown", "holes": holes}
+            result = replace(result, holes=holes)
         else:
-            fields |= certified(read, Search(proof), None, no_limit)
+            result = certified(result, read, Outcome((proof,)), None, no_limit)
             if not obstacle(read.prop, proof):
-                fields |= explained(read.prop, proof, load_guide("paper", model))
-    return Result(**fields, engine="kernel", seconds=time.monotonic() - began)
+                result = explained(result, load_guide("paper", model))
+    return replace(result, seconds=time.monotonic() - began)
 
 
-def likelihood(goal: str, proof: str, *, model: Model = None) -> float:
+def likelihood(goal: str, proof: str, *, model: ModelChoice = None) -> float:
     """The paper's φ: how likely the model finds this proof of this goal."""
-    prop, term = parse_prop(goal), parse_term(proof)
+    term = annotate(prop := parse_prop(goal), parse_term(proof))
     try:
         kernel.check(prop, term)
     except kernel.InvalidProof as error:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from dataclasses import replace
 
 from p2p.api.engines import MAX_GOAL_SIZE, beyond_the_paper
+from p2p.api.result import Result, StepJson, goal_of, plain_proofs
 from p2p.kernel.props import Prop
 from p2p.kernel.terms import Absurd, Let, Term, Unit, size, subterms
 from p2p.paper.procedure.guide import Guide
@@ -13,6 +14,10 @@ from p2p.paper.procedure.likelihood import step_probabilities
 from p2p.syntax.write.props import show_prop
 
 _MOST_STEPS = 1000
+
+
+def shown(prop: Prop) -> str:
+    return show_prop(prop, "ascii") if prop.size <= MAX_GOAL_SIZE else "(too large to show)"
 
 
 def obstacle(goal: Prop, proof: Term, most_steps: float = _MOST_STEPS) -> str | None:
@@ -26,20 +31,13 @@ def obstacle(goal: Prop, proof: Term, most_steps: float = _MOST_STEPS) -> str | 
     return None
 
 
-def explained(goal: Prop, proof: Term, guide: Guide) -> dict[str, Any]:
-    """The fields `likelihood` and `steps` of a result, or a `message` that says why not."""
+def explained(result: Result, guide: Guide) -> Result:
+    """A proved result with its `likelihood` and `steps`, or a `message` that says why not."""
+    goal, proof = goal_of(result).prop, plain_proofs(result)[0]
     if reason := obstacle(goal, proof):
-        return {"message": f"there are no probabilities, since {reason}"}
-    steps = step_probabilities(goal, proof, guide)
-    return {
-        "likelihood": math.prod(step.probability for step in steps),
-        "steps": [
-            {
-                "depth": depth,
-                "rule": rule.name,
-                "obligation": show_prop(q, "ascii") if q.size <= MAX_GOAL_SIZE else "...",
-                "probability": probability,
-            }
-            for depth, rule, q, probability in steps
-        ],
-    }
+        return replace(result, message=f"there are no probabilities, since {reason}")
+    steps = [
+        StepJson(depth=depth, rule=rule.name, obligation=shown(obligation), probability=p)
+        for depth, rule, obligation, p in step_probabilities(goal, proof, guide)
+    ]
+    return replace(result, steps=steps, likelihood=math.prod(step["probability"] for step in steps))

@@ -5,20 +5,22 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 from p2p.api.certify import certified
-from p2p.api.engines import ENGINES, Model, Searcher, load_engine, load_guide
+from p2p.api.engines import ENGINES, Engine, Request
 from p2p.api.explanation import explained
-from p2p.api.result import Result
+from p2p.api.models import ModelChoice, load_guide
+from p2p.api.result import Result, Status
+from p2p.logic.goal import Given
+from p2p.logic.outcome import Outcome
 from p2p.oracle.checker import Checker, open_checker
 from p2p.paper.procedure.guide import Guide
-from p2p.support.errors import P2PError
+from p2p.support.errors import Cause, P2PError
 from p2p.support.limits import until
 from p2p.support.workers import ordered_map
-from p2p.syntax.read.goal import Problem, read_given, read_goal
+from p2p.syntax.read.goal import Source, read_given, read_goal
 
 DEFAULT_TIMEOUT = 10.0
 MAX_PROOFS = 1000
@@ -29,65 +31,72 @@ _GRACE_SECONDS = 0.2
 
 @dataclass(frozen=True)
 class _Settings:
-    engine: str
+    request: Request
     checker: str | Checker
     timeout: float
-    model: Model
-    given: Sequence[str]
-    proofs: int | None
+    given_texts: Sequence[str]
+    given: tuple[Given, ...]
     explain: bool
 
 
 def _solve(
-    settings: _Settings,
-    searcher: Searcher,
-    checker: Checker,
-    explainer: Guide | None,
-    source: str | Problem,
+    settings: _Settings, engine: Engine, checker: Checker, explainer: Guide | None, source: Source
 ) -> Result:
-    began = time.monotonic()
+    began, request = time.monotonic(), settings.request
     deadline = began + settings.timeout
-    fields: dict[str, Any] = {"engine": settings.engine, "given": list(settings.given) or None}
-    if isinstance(source, Problem):
-        fields["goal"] = fields["name"] = source.name
-    else:
-        fields["goal"] = source.strip()
+    goal, outcome = None, Outcome()
+
+    def blank(status: Status, cause: Cause | None = None, message: str | None = None) -> Result:
+        return Result(
+            goal=goal.text if goal else source.problem or source.text.strip(),
+            name=goal.name if goal else source.problem,
+            given=list(settings.given_texts) or None,
+            status=status,
+            cause=cause,
+            message=message,
+            engine=outcome.engine or request.engine,
+            expansions=outcome.expansions,
+            guide_seconds=outcome.guide_seconds,
+            checker_seconds=outcome.checker_seconds,
+            _goal=goal,
+        )
+
     try:
         goal = read_goal(source, settings.given)
-        fields |= {"goal": goal.text, "name": goal.name}
-        search = searcher(goal, checker, deadline)
-        fields["engine"] = search.engine or settings.engine
-        for key in ("expansions", "guide_seconds", "checker_seconds"):
-            fields[key] = getattr(search, key)
-        fields |= certified(goal, search, settings.proofs, until(deadline + _GRACE_SECONDS))
-        if explainer and fields["status"] == "proved":
-            fields |= explained(goal.prop, fields["term"], explainer)
+        outcome = engine(goal, checker, deadline)
+        if outcome.proofs or outcome.countermodel is not None:
+            result = certified(
+                blank("unknown"), goal, outcome, request.proofs, until(deadline + _GRACE_SECONDS)
+            )
+        else:
+            result = blank("unknown", "timeout" if time.monotonic() >= deadline else "gave up")
+        if explainer and result.term:
+            result = explained(result, explainer)
     except TimeoutError:
-        fields["status"] = "unknown"
+        result = blank("unknown", "timeout")
     except P2PError as error:
-        kept = {key: fields.get(key) for key in ("goal", "name", "given", "engine")}
-        fields = kept | {"status": "error", "message": str(error)}
-    return Result(**fields, seconds=time.monotonic() - began)
+        result = blank("error", error.cause, source.placed(error))
+    return replace(result, seconds=time.monotonic() - began)
 
 
 @contextmanager
-def _open_solver(settings: _Settings) -> Iterator[Callable[[str | Problem], Result]]:
-    engine, checker, explainer = settings.engine, settings.checker, None
-    searcher = load_engine(engine, settings.model, settings.proofs or 1)
+def _open_solver(settings: _Settings) -> Iterator[Callable[[Source], Result]]:
+    (name, model, _), checker, explainer = settings.request, settings.checker, None
+    engine = ENGINES[name](settings.request)
     if settings.explain:
-        guided = engine in ("paper", "adapted", "uniform")
-        explainer = load_guide(engine, settings.model) if guided else load_guide("paper", None)
+        guided = name in ("paper", "adapted", "uniform")
+        explainer = load_guide(name, model) if guided else load_guide("paper", None)
     with open_checker(checker) if isinstance(checker, str) else nullcontext(checker) as opened:
-        yield partial(_solve, settings, searcher, opened, explainer)
+        yield partial(_solve, settings, engine, opened, explainer)
 
 
 def prove_all(
-    goals: Iterable[str | Problem],
+    goals: Iterable[str | Source],
     *,
     engine: str = "auto",
     checker: str | Checker = "builtin",
     timeout: float = DEFAULT_TIMEOUT,
-    model: Model = None,
+    model: ModelChoice = None,
     jobs: int = 1,
     given: Sequence[str] = (),
     proofs: int | None = None,
@@ -110,9 +119,10 @@ def prove_all(
         raise P2PError(f"only engine auto lists proofs, and engine {engine} was chosen")
     if proofs is not None and not 1 <= proofs <= MAX_PROOFS:
         raise P2PError(f"from 1 to {MAX_PROOFS:,} proofs can be listed, not {proofs}")
-    read_given(given)
-    settings = _Settings(engine, checker, timeout, model, given, proofs, explain)
-    return ordered_map(partial(_open_solver, settings), list(goals), jobs)
+    request = Request(engine, model, proofs)
+    settings = _Settings(request, checker, timeout, given, read_given(given), explain)
+    sources = [Source(goal) if isinstance(goal, str) else goal for goal in goals]
+    return ordered_map(partial(_open_solver, settings), sources, jobs)
 
 
 def prove(
@@ -121,7 +131,7 @@ def prove(
     engine: str = "auto",
     checker: str | Checker = "builtin",
     timeout: float = DEFAULT_TIMEOUT,
-    model: Model = None,
+    model: ModelChoice = None,
     given: Sequence[str] = (),
     proofs: int | None = None,
     explain: bool = False,

@@ -2,20 +2,35 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, TypedDict
 
-from p2p.kernel import terms
-from p2p.paper.data.codes import decode_term, encode_term
-from p2p.syntax.write.models import Countermodel
+from p2p.kernel.terms import Term, size
+from p2p.logic.goal import Goal
+from p2p.support.errors import Cause
+from p2p.syntax.read.goal import read_given, read_goal
+from p2p.syntax.write.models import CountermodelJson
 from p2p.syntax.write.terms import show_term
 
 Status = Literal["proved", "refuted", "unknown", "error"]
 
 _KEYS = (
-    "goal name given status proof size proofs unique exhaustive countermodel classical holes "
+    "goal name given status cause proof size proofs unique exhaustive countermodel classical holes "
     "likelihood steps message engine seconds expansions"
 ).split()
+
+
+class HoleJson(TypedDict):
+    obligation: str
+    context: dict[str, str]
+
+
+class StepJson(TypedDict):
+    depth: int
+    rule: str
+    obligation: str
+    probability: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,34 +49,39 @@ class Result:
     guide_seconds: float = 0.0
     checker_seconds: float = 0.0
     message: str | None = None
-    term: terms.Term | None = field(default=None, repr=False)
+    term: Term | None = field(default=None, repr=False)
     proof: str | None = None
     size: int | None = None
     name: str | None = None
     given: list[str] | None = field(default=None, hash=False)
     proofs: list[str] | None = field(default=None, hash=False)
-    others: list[terms.Term] = field(default_factory=list, repr=False, hash=False)
+    others: list[Term] = field(default_factory=list, repr=False, hash=False)
     unique: bool | None = None
     exhaustive: bool | None = None
-    countermodel: Countermodel | None = field(default=None, hash=False)
+    countermodel: CountermodelJson | None = field(default=None, hash=False)
     classical: bool | None = None
-    holes: list[dict[str, Any]] | None = field(default=None, hash=False)
+    holes: list[HoleJson] | None = field(default=None, hash=False)
     likelihood: float | None = None
-    steps: list[dict[str, Any]] | None = field(default=None, hash=False)
+    steps: list[StepJson] | None = field(default=None, hash=False)
+    cause: Cause | None = None
+    #: For the formats: the goal as it was read, and the proofs in sums and pairs alone.
+    _goal: Goal | None = field(default=None, repr=False, compare=False)
+    _plain: tuple[Term, ...] = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if self.term is not None and self.proof is None:
-            vars(self).update(proof=show_term(self.term), size=terms.size(self.term))
+            vars(self).update(proof=show_term(self.term), size=size(self.term))
 
     def to_json(self) -> dict[str, Any]:
         """The object that `--format json` prints. Keys that do not apply are left out."""
         return {key: value for key in _KEYS if (value := getattr(self, key)) is not None}
 
-    def __getstate__(self) -> dict[str, Any]:
-        # Workers send results to their parent, and a deep term would exhaust the stack on the way.
-        others = [encode_term(term) for term in self.others]
-        return vars(self) | {"term": self.term and encode_term(self.term), "others": others}
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        others = [decode_term(code) for code in state["others"]]
-        vars(self).update(state, term=state["term"] and decode_term(state["term"]), others=others)
+def goal_of(result: Result) -> Goal:
+    """It is read again only for a result that a user put together."""
+    return result._goal or read_goal(result.goal, read_given(result.given or ()))
+
+
+def plain_proofs(result: Result) -> Sequence[Term]:
+    """The checked proofs of `goal_of(result).prop`, for the formats that know only logic."""
+    return result._plain or ([result.term, *result.others] if result.term else [])

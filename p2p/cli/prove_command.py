@@ -5,16 +5,15 @@ from __future__ import annotations
 import argparse
 import sys
 from contextlib import closing
-from dataclasses import replace
 
 from p2p.api.engines import ENGINES
 from p2p.api.prover import DEFAULT_TIMEOUT, prove_all
-from p2p.api.result import Result
 from p2p.cli.printing import add_shared_options, exit_status, print_results
 from p2p.oracle.checker import CHECKERS
 from p2p.support.errors import P2PError
 from p2p.support.workers import use_one_blas_thread
-from p2p.syntax.read.files import GoalLine, read_goals
+from p2p.syntax.read.files import read_goals
+from p2p.syntax.read.goal import Source
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -30,7 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="PATH",
-        help="read goals, one a line, or a TPTP problem (- is standard input); may be repeated",
+        help="read a file of goals, or a TPTP problem (- is standard input); may be repeated",
     )
     add("--engine", choices=ENGINES, default="auto", help="how to search (default: auto)")
     add("--checker", choices=CHECKERS, default="builtin", help="what types partial proofs")
@@ -47,24 +46,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(run=run)
 
 
-def _placed(line: GoalLine, result: Result) -> Result:
-    if result.status == "error" and line.place:
-        return replace(result, message=f"{line.place}: {result.message}")
-    return result
-
-
 def run(arguments: argparse.Namespace) -> int:
     if not arguments.goals and not arguments.file:
         raise P2PError("give a goal or --file, as in: p2p prove '(a, b) -> (b, a)'")
-    lines: list[GoalLine] = []
+    lines: list[Source] = []
     for goal in arguments.goals:
-        lines += read_goals(goal) if goal == "-" else [GoalLine(goal)]
+        lines += read_goals(goal) if goal == "-" else [Source(goal)]
     for path in arguments.file:
         lines += read_goals(path)
 
     use_one_blas_thread()  # the search multiplies a few rows at a time, which threads only slow
     results = prove_all(
-        [line.text for line in lines],
+        lines,
         engine=arguments.engine,
         checker=arguments.checker,
         timeout=arguments.timeout,
@@ -75,7 +68,7 @@ def run(arguments: argparse.Namespace) -> int:
         explain=arguments.explain,
     )
     with closing(results):
-        tally = print_results(map(_placed, lines, results), arguments.format)
+        tally = print_results(results, arguments.format)
     if not lines or (len(lines) > 1 and arguments.format != "json"):
         counts = "".join(f", {number} {status}" for status, number in tally.most_common())
         print(f"{len(lines)} goals{counts}", file=sys.stderr)

@@ -28,10 +28,10 @@ class World(NamedTuple):
     above: frozenset[int]
 
 
-Model = Sequence[World]
+Countermodel = Sequence[World]
 
 
-def forcing(formulas: Sequence[Prop], model: Model, tick: Callable[[], None]) -> int:
+def forcing(formulas: Sequence[Prop], model: Countermodel, tick: Callable[[], None]) -> int:
     """The worlds that force the last of `formulas`, as bits. Operands must be listed first."""
     upward = [sum(1 << v for v in world.above | {w}) for w, world in enumerate(model)]
     forced: dict[Prop, int] = {FALSE: 0, TRUE: (1 << len(model)) - 1}
@@ -52,7 +52,7 @@ def forcing(formulas: Sequence[Prop], model: Model, tick: Callable[[], None]) ->
     return forced[formulas[-1]]
 
 
-def check(goal: Prop, model: Model, tick: Callable[[], None] = lambda: None) -> None:
+def check(goal: Prop, model: Countermodel, tick: Callable[[], None] = lambda: None) -> None:
     """Raise `InvalidModel` unless `model` is a Kripke model whose world 0 does not force `goal`."""
     if not model:
         raise InvalidModel("there is no world")

@@ -1,7 +1,7 @@
 """Propositions, which are also the types of terms (section 2).
 
-Invariant: equal propositions are the same object. Comparing and hashing take constant time at any
-depth, and a type that doubles at every level stays a small graph.
+Invariant: equal propositions are the same object, in every thread. Comparing and hashing take
+constant time at any depth, and a type that doubles at every level stays a small graph.
 
 >>> Implies(Atom("a"), Atom("a")) is Implies(Atom("a"), Atom("a"))
 True
@@ -9,81 +9,91 @@ True
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+import threading
+from collections.abc import Sequence
 from typing import Any, NoReturn, Self
 from weakref import WeakValueDictionary
 
 _interned: WeakValueDictionary[object, Any] = WeakValueDictionary()
+_lock = threading.RLock()
+_set = object.__setattr__
+
+
+def _intern(key: object, new: Prop) -> Any:
+    """`new` must be finished, since another thread may be given it at once."""
+    with _lock:
+        return _interned.setdefault(key, new)
 
 
 class Prop:
     """A proposition. `size` is its number of nodes, counted as a tree."""
 
-    __slots__ = ("size", "__weakref__")
-    __match_args__: tuple[str, ...] = ()
+    __slots__ = ("size", "operands", "__weakref__")
     size: int
+    operands: tuple[Prop, ...]
+
+    @classmethod
+    def _blank(cls, operands: tuple[Prop, ...] = (), size: int = 1) -> Self:
+        self = object.__new__(cls)
+        _set(self, "operands", operands)
+        _set(self, "size", size)
+        return self
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("propositions are immutable")
 
-    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return type(self), tuple(getattr(self, field) for field in self.__match_args__)
+    def __reduce__(self) -> tuple[Any, ...]:
+        rows, numbers = flatten(self)
+        return _unpickle, (rows, numbers[self])
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({', '.join(map(repr, self.__reduce__()[1]))})"
+        out: list[str] = []
+        todo: list[Prop | str] = [self]
+        while todo:
+            match item := todo.pop():
+                case Binary(left, right):
+                    todo += ")", right, ", ", left, f"{type(item).__name__}("
+                case Data(name, operands):
+                    inside = (text for each in reversed(operands) for text in (each, ", "))
+                    todo += ")", *inside, f"Data({name!r}"
+                case Atom(name):
+                    out.append(f"Atom({name!r})")
+                case _:
+                    out.append("TRUE" if item is TRUE else "FALSE" if item is FALSE else str(item))
+        return "".join(out)
 
 
 class Atom(Prop):
     """A propositional variable."""
 
-    __slots__ = ("name",)
-    __match_args__ = ("name",)
+    __slots__ = __match_args__ = ("name",)
     name: str
 
     def __new__(cls, name: str) -> Self:
-        self: Self | None = _interned.get(name)
-        if self is None:
-            self = _interned[name] = object.__new__(cls)
-            object.__setattr__(self, "name", name)
-            object.__setattr__(self, "size", 1)
+        if (self := _interned.get(name)) is None:
+            _set(self := cls._blank(), "name", name)
+            return _intern(name, self)
         return self
 
 
-class Constant(Prop):
-    """Falsity and truth: Haskell's `Void` and `()`. There are just the two below."""
-
-    __slots__ = ()
-
-    def __reduce__(self) -> Any:
-        return repr(self)
-
-    def __repr__(self) -> str:
-        return "TRUE" if self is TRUE else "FALSE"
-
-
-FALSE: Prop = Constant()
-TRUE: Prop = Constant()
-object.__setattr__(FALSE, "size", 1)
-object.__setattr__(TRUE, "size", 1)
+#: Falsity and truth: Haskell's `Void` and `()`.
+FALSE, TRUE = Prop._blank(), Prop._blank()
 
 
 class Binary(Prop):
     """What the three connectives have in common."""
 
-    __slots__ = ("left", "right")
-    __match_args__ = ("left", "right")
+    __slots__ = __match_args__ = ("left", "right")
     left: Prop
     right: Prop
 
     def __new__(cls, left: Prop, right: Prop) -> Self:
         # Keyed by identity, so that the table keeps no operand alive.
-        key = (cls, id(left), id(right))
-        self: Self | None = _interned.get(key)
-        if self is None:
-            self = _interned[key] = object.__new__(cls)
-            object.__setattr__(self, "left", left)
-            object.__setattr__(self, "right", right)
-            object.__setattr__(self, "size", 1 + left.size + right.size)
+        if (self := _interned.get(key := (cls, id(left), id(right)))) is None:
+            self = cls._blank((left, right), 1 + left.size + right.size)
+            _set(self, "left", left)
+            _set(self, "right", right)
+            return _intern(key, self)
         return self
 
 
@@ -105,6 +115,28 @@ class Or(Binary):
     __slots__ = ()
 
 
+class Data(Prop):
+    """A Haskell type with constructors of its own: `Bool`, `Maybe a`, or a `Tuple` of 3 or more."""
+
+    __slots__ = ("name",)
+    __match_args__ = ("name", "operands")
+    name: str
+
+    def __new__(cls, name: str, *operands: Prop) -> Self:
+        self = cls._blank(operands, 1 + sum(each.size for each in operands))
+        _set(self, "name", name)
+        return _intern((name, *map(id, operands)), self)
+
+    @property
+    def constructors(self) -> dict[str, tuple[Prop, ...]]:
+        """The types of each one's fields."""
+        if self.name == "Bool":
+            return {"False": (), "True": ()}
+        if self.name == "Maybe":
+            return {"Nothing": (), "Just": self.operands}
+        return {self.name: self.operands}
+
+
 def negation(prop: Prop) -> Prop:
     return Implies(prop, FALSE)
 
@@ -113,18 +145,18 @@ def equivalence(left: Prop, right: Prop) -> Prop:
     return And(Implies(left, right), Implies(right, left))
 
 
-def subformulas(prop: Prop) -> list[Prop]:
+def subformulas(*props: Prop) -> list[Prop]:
     """Each distinct one, with operands before the connective over them."""
     found: dict[Prop, None] = {}
-    todo = [prop]
+    todo = [(prop, False) for prop in reversed(props)]
     while todo:
-        node = todo[-1]
-        if isinstance(node, Binary) and node.left not in found:
-            todo.append(node.left)
-        elif isinstance(node, Binary) and node.right not in found:
-            todo.append(node.right)
-        else:
-            found[todo.pop()] = None
+        node, is_ready = todo.pop()
+        if is_ready or not node.operands:
+            found[node] = None
+        elif node not in found:
+            todo.append((node, True))
+            for operand in node.operands[::-1]:
+                todo.append((operand, False))
     return list(found)
 
 
@@ -133,22 +165,28 @@ def atoms(prop: Prop) -> list[Atom]:
     return [node for node in subformulas(prop) if isinstance(node, Atom)]
 
 
-def unknowns(goal: Prop | None = None) -> Iterator[Atom]:
-    """The atoms `?1`, `?2`, … that stand for types left open, without those that `goal` uses."""
-    number = 0
-    taken: set[Atom] = set(atoms(goal)) if goal else set()
-    while True:
-        number += 1
-        if (atom := Atom(f"?{number}")) not in taken:
-            yield atom
+#: A class, its name if it has one, and the numbers of the rows that are its operands.
+Row = tuple[type[Prop], tuple[str, ...], list[int]]
 
 
-def substitute(prop: Prop, values: Mapping[Atom, Prop]) -> Prop:
-    """`prop` with each atom in `values` replaced."""
-    done: dict[Prop, Prop] = dict(values.items())
-    for node in subformulas(prop):
-        if isinstance(node, Binary):
-            done[node] = type(node)(done[node.left], done[node.right])
-        else:
-            done.setdefault(node, node)
-    return done[prop]
+def flatten(*props: Prop) -> tuple[list[Row], dict[Prop, int]]:
+    """Rows that `pickle` and `copy` can take at any depth, and the number of each subformula."""
+    numbers = {node: n for n, node in enumerate(subformulas(FALSE, TRUE, *props))}
+    rows: list[Row] = [
+        (type(node), (node.name,) if isinstance(node, (Atom, Data)) else (), operands)
+        for node in list(numbers)[2:]
+        for operands in [[numbers[each] for each in node.operands]]
+    ]
+    return rows, numbers
+
+
+def unflatten(rows: Sequence[Row]) -> list[Prop]:
+    """The propositions, by their numbers."""
+    props = [FALSE, TRUE]
+    for build, name, operands in rows:
+        props.append(build(*name, *(props[number] for number in operands)))
+    return props
+
+
+def _unpickle(rows: Sequence[Row], number: int) -> Prop:
+    return unflatten(rows)[number]

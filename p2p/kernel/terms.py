@@ -1,7 +1,9 @@
-"""Terms with holes (section 2), and paths into them (section 4.2).
+"""Terms (section 2). Every reader, engine and printer has this one type for them.
 
 Variables are de Bruijn indices: `Var(0)` is the nearest binder, so terms that differ only in their
-names are equal. `CasePair` binds two variables, and the pair's second component is `Var(0)`.
+names are equal. A binder of several variables makes the last of them `Var(0)`.
+
+Invariant: comparing, hashing, printing and copying work at any depth, and ignore `type`.
 
 >>> swap = Abs(CasePair(Var(0), Pair(Var(0), Var(1))))
 >>> size(swap), size(Abs(Hole()))
@@ -10,10 +12,15 @@ names are equal. `CasePair` binds two variables, and the pair's second component
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import ClassVar
+from operator import attrgetter
+from typing import Any, ClassVar, TypeVar, dataclass_transform
+
+from p2p.kernel.props import Prop, Row, flatten, unflatten
+
+_Class = TypeVar("_Class")
 
 
 class Rule(IntEnum):
@@ -29,230 +36,274 @@ class Rule(IntEnum):
     CaseSum = 7
 
 
-@dataclass(frozen=True, slots=True)
-class Hole:
+@dataclass_transform(eq_default=False, frozen_default=True, field_specifiers=(field,))
+def _node(cls: type[_Class]) -> type[_Class]:
+    """mypy keeps nodes immutable. A run-time guard would triple the time to build one."""
+    return dataclass(slots=True, eq=False, repr=False)(cls)
+
+
+@_node
+class Term:
+    """In a proof that the kernel has passed, each node has its `type`, which printers rely on."""
+
+    #: Only the paper's constructors have a rule.
+    rule: ClassVar[Rule]
+    type: Prop | None = field(default=None, kw_only=True)
+    #: What `Ref`s call the variables that this node binds, in order. See `Ref`.
+    names: tuple[int, ...] = field(default=(), kw_only=True)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Term):
+            return NotImplemented
+        pairs = [(self, other)]
+        for a, b in pairs:  # which grows meanwhile
+            if type(a) is not type(b) or _label(a) != _label(b):
+                return False
+            if a is not b:
+                pairs += zip(children(a), children(b), strict=True)
+        return True
+
+    def __hash__(self) -> int:
+        return hash(tuple((type(node), _label(node)) for node in subterms(self)))
+
+    def __repr__(self) -> str:
+        """Nodes more than 60 deep are shown as dots."""
+        return _shown(self, 60)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        nodes = list(subterms(self))
+        rows, numbers = flatten(*(node.type for node in nodes if node.type))
+        types = [numbers[node.type] if node.type else None for node in nodes]
+        return _unpickle, ([(type(node), _label(node)) for node in nodes], types, rows)
+
+
+@_node
+class Hole(Term):
     """A part still to be written. It has any type."""
 
 
-@dataclass(frozen=True, slots=True)
-class Var:
+@_node
+class Var(Term):
     """Γ, x: A ⊢ x : A"""
 
-    rule: ClassVar[Rule] = Rule.Var
+    rule = Rule.Var
     index: int
 
 
-@dataclass(frozen=True, slots=True)
-class Abs:
+@_node
+class Ref(Term):
+    """The variable that the nearest binder with this name binds.
+
+    Engines build with these, since a subterm can then be moved or shared without renumbering it.
+    `p2p.logic.variables` turns each into a `Var`. The kernel accepts none.
+    """
+
+    name: int
+
+
+@_node
+class Abs(Term):
     """Γ ⊢ λx. body : A → B, if Γ, x: A ⊢ body : B"""
 
-    rule: ClassVar[Rule] = Rule.Abs
+    rule = Rule.Abs
     body: Term
 
 
-@dataclass(frozen=True, slots=True)
-class App:
+@_node
+class App(Term):
     """Γ ⊢ function argument : B, if Γ ⊢ function : A → B and Γ ⊢ argument : A"""
 
-    rule: ClassVar[Rule] = Rule.App
+    rule = Rule.App
     function: Term
     argument: Term
 
 
-@dataclass(frozen=True, slots=True)
-class Pair:
+@_node
+class Pair(Term):
     """Γ ⊢ (first, second) : A ∧ B, if Γ ⊢ first : A and Γ ⊢ second : B"""
 
-    rule: ClassVar[Rule] = Rule.Pair
+    rule = Rule.Pair
     first: Term
     second: Term
 
 
-@dataclass(frozen=True, slots=True)
-class CasePair:
+@_node
+class CasePair(Term):
     """Γ ⊢ case subject of (x, y) → body : C, if Γ ⊢ subject : A ∧ B and Γ, x: A, y: B ⊢ body : C"""
 
-    rule: ClassVar[Rule] = Rule.CasePair
+    rule = Rule.CasePair
     subject: Term
     body: Term
 
 
-@dataclass(frozen=True, slots=True)
-class Left:
+@_node
+class Left(Term):
     """Γ ⊢ Left value : A ∨ B, if Γ ⊢ value : A"""
 
-    rule: ClassVar[Rule] = Rule.Left
+    rule = Rule.Left
     value: Term
 
 
-@dataclass(frozen=True, slots=True)
-class Right:
+@_node
+class Right(Term):
     """Γ ⊢ Right value : A ∨ B, if Γ ⊢ value : B"""
 
-    rule: ClassVar[Rule] = Rule.Right
+    rule = Rule.Right
     value: Term
 
 
-@dataclass(frozen=True, slots=True)
-class CaseSum:
+@_node
+class CaseSum(Term):
     """Γ ⊢ case subject of { Left x → left; Right y → right } : C,
 
     if Γ ⊢ subject : A ∨ B, Γ, x: A ⊢ left : C and Γ, y: B ⊢ right : C
     """
 
-    rule: ClassVar[Rule] = Rule.CaseSum
+    rule = Rule.CaseSum
     subject: Term
     left: Term
     right: Term
 
 
-@dataclass(frozen=True, slots=True)
-class Unit:
+@_node
+class Unit(Term):
     """Γ ⊢ () : ⊤"""
 
 
-@dataclass(frozen=True, slots=True)
-class Absurd:
+@_node
+class Absurd(Term):
     """Γ ⊢ absurd value : C, if Γ ⊢ value : ⊥"""
 
     value: Term
 
 
-@dataclass(frozen=True, slots=True)
-class Let:
+@_node
+class Let(Term):
     """Γ ⊢ let x = value in body : C, if Γ ⊢ value : A and Γ, x: A ⊢ body : C"""
 
     value: Term
     body: Term
 
 
-#: The paper's constructors. `Unit`, `Absurd` and `Let` are ours, and have no `Rule` or `Step`.
-Compound = Abs | App | Pair | CasePair | Left | Right | CaseSum
-Term = Hole | Var | Compound | Unit | Absurd | Let
+#: A constructor of a `Data` type, and its number of fields.
+Pattern = tuple[str, int]
 
 
-class Step(IntEnum):
-    """A move from a term to one of its children: the paper's pair (C, i)."""
+@_node
+class Construct(Term):
+    """Γ ⊢ K f1 … fn : D, if D has the constructor K with fields A1 … An, and each Γ ⊢ fi : Ai"""
 
-    AbsBody = 0
-    AppFunction = 1
-    AppArgument = 2
-    PairFirst = 3
-    PairSecond = 4
-    CasePairSubject = 5
-    CasePairBody = 6
-    LeftValue = 7
-    RightValue = 8
-    CaseSumSubject = 9
-    CaseSumLeft = 10
-    CaseSumRight = 11
+    constructor: str
+    fields: tuple[Term, ...]
 
 
-class ExtraStep(IntEnum):
-    """The moves into our own constructors, which no guide ever sees."""
+@_node
+class Match(Term):
+    """Γ ⊢ case subject of { K x1 … xn → body; … } : C,
 
-    AbsurdValue = 12
-    LetValue = 13
-    LetBody = 14
+    if Γ ⊢ subject : D, `patterns` has the constructors of D, and each Γ, x1: A1, … ⊢ body : C
+    """
+
+    patterns: tuple[Pattern, ...]
+    subject: Term
+    bodies: tuple[Term, ...]
 
 
-Path = tuple[Step | ExtraStep, ...]
-
-#: The steps to a term's children, left to right.
-STEPS: dict[type, Path] = {
-    Hole: (),
-    Var: (),
-    Abs: (Step.AbsBody,),
-    App: (Step.AppFunction, Step.AppArgument),
-    Pair: (Step.PairFirst, Step.PairSecond),
-    CasePair: (Step.CasePairSubject, Step.CasePairBody),
-    Left: (Step.LeftValue,),
-    Right: (Step.RightValue,),
-    CaseSum: (Step.CaseSumSubject, Step.CaseSumLeft, Step.CaseSumRight),
-    Unit: (),
-    Absurd: (ExtraStep.AbsurdValue,),
-    Let: (ExtraStep.LetValue, ExtraStep.LetBody),
+_CHILDREN: dict[type, Callable[[Any], tuple[Term, ...]]] = {
+    **dict.fromkeys([Hole, Var, Ref, Unit], lambda term: ()),
+    **dict.fromkeys([Left, Right, Absurd], lambda term: (term.value,)),
+    **{kind: attrgetter(*kind.__match_args__) for kind in (App, Pair, CasePair, CaseSum, Let)},
+    Abs: lambda term: (term.body,),
+    Construct: attrgetter("fields"),
+    Match: lambda term: (term.subject, *term.bodies),
+}
+_BINDS: dict[type, tuple[int, ...]] = {
+    **dict.fromkeys([Hole, Var, Ref, Unit], ()),
+    **dict.fromkeys([Left, Right, Absurd], (0,)),
+    App: (0, 0),
+    Pair: (0, 0),
+    Abs: (1,),
+    CasePair: (0, 2),
+    CaseSum: (0, 1, 1),
+    Let: (0, 1),
 }
 
-#: How many variables come into scope on each step.
-BINDS: dict[int, int] = {
-    **dict.fromkeys([*Step, *ExtraStep], 0),
-    ExtraStep.LetBody: 1,
-    Step.AbsBody: 1,
-    Step.CasePairBody: 2,
-    Step.CaseSumLeft: 1,
-    Step.CaseSumRight: 1,
-}
 
-HOLE = Hole()
-
-#: The paper's one-depth contexts: each constructor over holes, in the order of `Rule`.
-SHAPES: tuple[Compound, ...] = (
-    Abs(HOLE),
-    App(HOLE, HOLE),
-    Pair(HOLE, HOLE),
-    CasePair(HOLE, HOLE),
-    Left(HOLE),
-    Right(HOLE),
-    CaseSum(HOLE, HOLE, HOLE),
-)
-
-
-def children(term: Term) -> list[Term]:
+def children(term: Term) -> tuple[Term, ...]:
     """The immediate subterms, left to right."""
+    return _CHILDREN[type(term)](term)
+
+
+def binds(term: Term) -> tuple[int, ...]:
+    """How many variables come into scope in each of `children(term)`."""
+    if (counts := _BINDS.get(type(term))) is not None:
+        return counts
+    if isinstance(term, Match):
+        return 0, *(fields for _, fields in term.patterns)
+    return (0,) * len(children(term))
+
+
+def with_children(term: Term, parts: Sequence[Term], prop: Prop | None = None) -> Term:
+    """A node like `term`, with these subterms and the type `prop`."""
+    build: Any = type(term)
     if isinstance(term, Var):
-        return []
-    return [getattr(term, field) for field in term.__match_args__]
-
-
-def with_children(term: Term, parts: Sequence[Term]) -> Term:
-    """`term` with its immediate subterms replaced."""
-    build: type = type(term)
-    return build(*parts) if parts else term
+        return Var(term.index, type=prop)
+    if build is Construct:
+        return Construct(_label(term)[0], tuple(parts), type=prop)
+    if build is Match:
+        return Match(_label(term)[0], parts[0], tuple(parts[1:]), type=prop)
+    return build(*(parts or _label(term)), type=prop)
 
 
 def subterms(term: Term) -> Iterator[Term]:
     """Every node, parents first and then left to right. Holes are numbered in this order."""
     todo = [term]
     while todo:
-        node = todo.pop()
-        yield node
-        todo += reversed(children(node))
+        yield (node := todo.pop())
+        todo += _CHILDREN[type(node)](node)[::-1]
 
 
-def positions(term: Term) -> Iterator[tuple[Path, Term]]:
-    """Every node with its path, in the order of `subterms`."""
-    todo: list[tuple[Path, Term]] = [((), term)]
-    while todo:
-        path, node = todo.pop()
-        yield path, node
-        below = zip(STEPS[type(node)], children(node), strict=True)
-        todo += reversed([((*path, step), child) for step, child in below])
+def assemble(nodes: Sequence[Term], types: Sequence[Prop | None] = ()) -> Term:
+    """The inverse of `subterms`: each node takes its children from those that follow it."""
+    stack: list[Term] = []
+    for node, prop in zip(reversed(nodes), reversed(types or [None] * len(nodes)), strict=True):
+        parts = stack[: -1 - len(binds(node)) : -1]
+        stack[len(stack) - len(parts) :] = (with_children(node, parts, prop),)
+    return stack.pop()
 
 
 def size(term: Term) -> int:
     """The number of nodes. A hole counts 1."""
     nodes = [term]
     for node in nodes:  # which grows meanwhile
-        if type(node) is not Var:
-            for field in node.__match_args__:
-                nodes.append(getattr(node, field))
+        nodes += _CHILDREN[type(node)](node)
     return len(nodes)
 
 
-def scope(path: Path) -> int:
-    """How many variables are bound at the end of `path`."""
-    return sum(BINDS[step] for step in path)
+def _label(term: Term) -> tuple[Any, ...]:
+    """What tells a node from others of its class, besides its children."""
+    if type(term) is Var:
+        return (term.index,)
+    if type(term) is Ref:
+        return (term.name,)
+    if type(term) is Construct:
+        return term.constructor, (None,) * len(term.fields)
+    return (term.patterns,) if type(term) is Match else ()
 
 
-def fill(term: Term, path: Path, filler: Term) -> Term:
-    """`term` with `filler` at the end of `path`. The binders on the way capture its variables."""
-    above = []
-    for step in path:
-        parts, place = children(term), STEPS[type(term)].index(step)
-        above.append((term, parts, place))
-        term = parts[place]
-    for parent, parts, place in reversed(above):
-        parts[place] = filler
-        filler = with_children(parent, parts)
-    return filler
+def _shown(value: object, depth: int) -> str:
+    if isinstance(value, tuple):
+        return f"({''.join([f'{_shown(each, depth)}, ' for each in value])})"
+    if not isinstance(value, Term) or not depth:
+        return repr(value) if depth else "..."
+    names: tuple[str, ...] = value.__match_args__
+    fields = [f"{name}={_shown(getattr(value, name), depth - 1)}" for name in names]
+    return f"{type(value).__name__}({', '.join(fields)})"
+
+
+def _unpickle(labels: list[tuple[Any, Any]], types: list[int | None], rows: list[Row]) -> Term:
+    props = unflatten(rows)
+    nodes = [
+        kind(*label, *[None] * (len(kind.__match_args__) - len(label))) for kind, label in labels
+    ]
+    return assemble(nodes, [None if number is None else props[number] for number in types])

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from p2p.kernel.terms import Step
 from p2p.logic.formulas import ATOM, KINDS, Formulas, members
-from p2p.provers.sequent.moves import RULES
+from p2p.paper.paths import Step
+from p2p.provers.sequent.calculus import RULES
 from p2p.support.archive import Array
 
 #: Where a hole is in its term: the step that led to it, or ROOT, and its depth up to the last.

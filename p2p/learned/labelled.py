@@ -11,13 +11,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from p2p.kernel.props import Binary, Prop
-from p2p.kernel.terms import STEPS, App, Rule, Step, Term, Var, children, subterms
+from p2p.kernel.terms import App, Rule, Term, Var, children, subterms
 from p2p.learned.graphs import ROOT
 from p2p.learned.sequents import Example, Sequents
 from p2p.logic.formulas import Formulas
 from p2p.logic.inference import subterm_types
 from p2p.paper.data.dataset import Proofs
-from p2p.provers.sequent.moves import Moves
+from p2p.paper.paths import STEPS, Step
+from p2p.provers.sequent.calculus import Moves
 
 #: A subject or a function may be a `case`, and then no hypothesis is at its head.
 _ELIMINATIONS = (Rule.App, Rule.CasePair, Rule.CaseSum)

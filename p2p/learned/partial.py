@@ -11,17 +11,18 @@ from __future__ import annotations
 from functools import partial
 from random import Random
 
-from p2p.kernel.props import Prop, unknowns
-from p2p.kernel.terms import STEPS, Path, Term, children, positions
-from p2p.logic.inference import Sequent, premises
-from p2p.logic.unification import Unifier, resolve
+from p2p.kernel.props import Prop
+from p2p.kernel.terms import Term, children
+from p2p.logic.inference import Judgement, premises
+from p2p.logic.unification import Unifier, resolve, unknowns
 from p2p.paper.data.dataset import Dataset, Proofs
+from p2p.paper.paths import STEPS, Path, positions
 
 
 def types_when_filled(rng: Random, proof: Term, goal: Prop) -> list[Prop] | None:
     """A type for each of `subterms(proof)`, or None if `proof` does not prove `goal`."""
     unifier, found = Unifier(), {}
-    holes: list[tuple[Path, Term, Sequent]] = [((), proof, ((), goal))]
+    holes: list[tuple[Path, Term, Judgement]] = [((), proof, ((), goal))]
     while holes:
         path, node, (context, wanted) = holes.pop(int(rng.random() * len(holes)))
         [found[path]] = resolve([wanted], unknowns(goal))

@@ -11,11 +11,21 @@ which atoms are equal is known, and what they are called is not.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import count
+from random import Random
+
 from p2p.kernel.props import FALSE, TRUE, And, Binary, Implies, Or, Prop, subformulas
 
 #: The kinds of formula. The connectives come first.
 IMPLIES, AND, OR, ATOM, FALSITY, TRUTH = KINDS = range(6)
 _KINDS: dict[object, int] = {Implies: IMPLIES, And: AND, Or: OR, FALSE: FALSITY, TRUE: TRUTH}
+
+#: Truth tables have a bit for each of so many valuations: every one there is, for up to 10 atoms.
+_FEW_ATOMS, _VALUATIONS = 10, 1024
+ALWAYS = (1 << _VALUATIONS) - 1
+_COLUMNS = [ALWAYS // ((1 << (1 << atom)) + 1) for atom in range(_FEW_ATOMS)]
 
 
 def members(formulas: int) -> list[int]:
@@ -31,7 +41,7 @@ class Formulas:
     """Each list has an entry for each formula. Operands come first, and a leaf is its own."""
 
     def __init__(self, goal: Prop, *others: Prop) -> None:
-        props = dict.fromkeys(part for root in (goal, *others) for part in subformulas(root))
+        props = subformulas(goal, *others)
         self.numbers = {prop: number for number, prop in enumerate(props)}
         self.goal = self.numbers[goal]
         self.kinds: list[int] = []
@@ -46,6 +56,8 @@ class Formulas:
         self.parts: list[int] = []
         for prop in props:
             self._add(prop)
+        #: The set that holds just falsity, or the empty set if the goal has none.
+        self.falsity = 1 << self.numbers[FALSE] if FALSE in self.numbers else 0
 
     def _add(self, prop: Prop) -> None:
         left = right = self.numbers[prop]
@@ -71,3 +83,29 @@ class Formulas:
 
     def __len__(self) -> int:
         return len(self.kinds)
+
+    @property
+    def has_few_atoms(self) -> bool:
+        return self.kinds.count(ATOM) <= _FEW_ATOMS
+
+    @cached_property
+    def truth(self) -> list[int]:
+        """Each formula's truth table. With many atoms, the valuations are a fixed random sample."""
+        if self.has_few_atoms:
+            return self.tables(iter(_COLUMNS), ALWAYS)
+        # Atoms are mostly true in some of the valuations, or many hypotheses would hold in none.
+        bits, third = Random(0).getrandbits, _VALUATIONS // 3
+        return self.tables(
+            (bits(_VALUATIONS) | bits(2 * third) | bits(third) for _ in count()), ALWAYS
+        )
+
+    def tables(self, atoms: Iterator[int], always: int) -> list[int]:
+        """The bits of `always` at which each formula is true, given those of each atom in turn."""
+        found: list[int] = []
+        for kind, left, right in zip(self.kinds, self.lefts, self.rights, strict=True):
+            if kind >= ATOM:
+                found.append(next(atoms) if kind == ATOM else always if kind == TRUTH else 0)
+            else:
+                a, b = found[left], found[right]
+                found.append(a & b if kind == AND else a | b if kind == OR else always ^ a | b)
+        return found

@@ -1,6 +1,7 @@
 """The typing rules, and principal types of partial terms (sections 2 and 6.2).
 
 Invariant: every result is most general. Types left open become `?1`, `?2`, … from left to right.
+Nothing here is trusted: the kernel checks the types that `annotate` writes.
 
 >>> principal_type(Abs(Var(0)))
 Implies(Atom('?1'), Atom('?1'))
@@ -8,9 +9,10 @@ Implies(Atom('?1'), Atom('?1'))
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 
-from p2p.kernel.props import FALSE, TRUE, And, Implies, Or, Prop, unknowns
+from p2p.kernel.props import FALSE, TRUE, And, Implies, Or, Prop
 from p2p.kernel.terms import (
     Abs,
     Absurd,
@@ -25,79 +27,91 @@ from p2p.kernel.terms import (
     Term,
     Unit,
     Var,
-    children,
+    assemble,
     subterms,
 )
-from p2p.logic.unification import Meta, Open, Type, Unifier, resolve
+from p2p.logic.unification import Meta, Open, Type, Unifier, resolve, unknowns
+from p2p.logic.variables import indexed
+from p2p.support.limits import Tick, no_limit
 
-#: The types of the variables in scope, nearest binder first.
-Context = tuple[Type, ...]
-Sequent = tuple[Context, Type]
+#: Types of variables, outermost binder first, and a type to be proved.
+Judgement = tuple[tuple[Type, ...], Type]
 
 
-def premises(
-    unifier: Unifier, term: Term, context: Context, wanted: Type
-) -> tuple[Sequent, ...] | None:
-    """Apply the rule at the root of `term`: what its children must prove, or None on a clash."""
+def _rule(
+    unifier: Unifier, term: Term, context: Sequence[Type], wanted: Type
+) -> tuple[Judgement, ...] | None:
+    """What each child must prove, with just the variables that it adds. None if the types clash."""
     match term:
         case Var(index):
-            fits = 0 <= index < len(context) and unifier.unify(context[index], wanted)
+            fits = 0 <= index < len(context) and unifier.unify(context[-1 - index], wanted)
             return () if fits else None
-        case Abs():
-            parts = unifier.split(wanted, Implies)
-            return parts and (((parts[0], *context), parts[1]),)
-        case Left():
-            parts = unifier.split(wanted, Or)
-            return parts and ((context, parts[0]),)
-        case Right():
-            parts = unifier.split(wanted, Or)
-            return parts and ((context, parts[1]),)
-        case Pair():
-            parts = unifier.split(wanted, And)
-            return parts and ((context, parts[0]), (context, parts[1]))
         case App():
             a = Meta()
-            return (context, Open(Implies, a, wanted)), (context, a)
+            return ((), Open(Implies, a, wanted)), ((), a)
+        case Abs():
+            parts = unifier.split(wanted, Implies)
+            return parts and (((parts[0],), parts[1]),)
+        case Left():
+            parts = unifier.split(wanted, Or)
+            return parts and (((), parts[0]),)
+        case Right():
+            parts = unifier.split(wanted, Or)
+            return parts and (((), parts[1]),)
+        case Pair():
+            parts = unifier.split(wanted, And)
+            return parts and (((), parts[0]), ((), parts[1]))
         case CasePair():
             a, b = Meta(), Meta()
-            return (context, Open(And, a, b)), ((b, a, *context), wanted)
+            return ((), Open(And, a, b)), ((a, b), wanted)
         case CaseSum():
             a, b = Meta(), Meta()
-            return (context, Open(Or, a, b)), ((a, *context), wanted), ((b, *context), wanted)
+            return ((), Open(Or, a, b)), ((a,), wanted), ((b,), wanted)
+        case Let():
+            a = Meta()
+            return ((), a), ((a,), wanted)
         case Unit():
             return () if unifier.unify(TRUE, wanted) else None
         case Absurd():
-            return ((context, FALSE),)
-        case Let():
-            a = Meta()
-            return (context, a), ((a, *context), wanted)
-        case Hole():
-            return ()
+            return (((), FALSE),)
+    return () if isinstance(term, Hole) else None
 
 
-def sequents(term: Term, goal: Type) -> Iterator[tuple[Term, Sequent, bool]]:
-    """Each of `subterms(term)` with what it must prove, up to the first whose rule does not fit."""
-    unifier = Unifier()
-    todo: list[tuple[Term, Sequent]] = [(term, ((), goal))]
-    while todo:
-        (node, sequent), mark = todo.pop(), unifier.mark()
-        below = premises(unifier, node, *sequent)
-        if below is None:
-            unifier.undo(mark)
-            yield node, sequent, False
-            return
-        yield node, sequent, True
-        if below:
-            todo += zip(reversed(children(node)), reversed(below), strict=True)
+def premises(
+    unifier: Unifier, term: Term, context: tuple[Type, ...], wanted: Type
+) -> tuple[Judgement, ...] | None:
+    """Apply the rule at the root of `term`: what its children must prove, or None on a clash."""
+    below = _rule(unifier, term, context, wanted)
+    return below and tuple([(context + bound, goal) for bound, goal in below])
 
 
-def _annotate(term: Term, goal: Type) -> list[tuple[Term, Type]] | None:
-    typed = []
-    for node, (_, wanted), fits in sequents(term, goal):
-        if not fits:
-            return None
-        typed.append((node, wanted))
-    return typed
+@dataclass
+class Typing:
+    """`types` has the type needed at each node, up to the first whose rule does not fit."""
+
+    types: list[Type] = field(default_factory=list)
+    #: The types in scope at each hole, and at the node that does not fit, by the node's place.
+    contexts: dict[int, tuple[Type, ...]] = field(default_factory=dict)
+    fits: bool = True
+
+
+def infer(nodes: Iterable[Term], goal: Type, tick: Tick = no_limit) -> Typing:
+    """`nodes` are the `subterms` of a term that should have the type `goal`."""
+    unifier, typing, context = Unifier(), Typing(), list[Type]()
+    todo: list[tuple[Judgement, int]] = [(((), goal), 0)]  # each with its parent's scope
+    for place, node in enumerate(nodes):
+        (bound, wanted), outer = todo.pop()
+        context[outer:] = bound
+        typing.types.append(wanted)
+        if below := _rule(unifier, node, context, wanted):
+            tick()
+            for judgement in below[::-1]:
+                todo.append((judgement, len(context)))
+        elif below is None or type(node) is Hole:
+            typing.contexts[place], typing.fits = tuple(context), below is not None
+            if below is None:
+                break
+    return typing
 
 
 def subterm_types(term: Term, goal: Prop | None = None) -> list[Prop] | None:
@@ -105,13 +119,14 @@ def subterm_types(term: Term, goal: Prop | None = None) -> list[Prop] | None:
 
     The whole term has type `goal`, or its principal type when no goal is given.
     """
-    typed = _annotate(term, goal or Meta())
-    return resolve((wanted for _, wanted in typed), unknowns(goal)) if typed else None
+    typing = infer(subterms(term), goal or Meta())
+    return resolve(typing.types, unknowns(goal)) if typing.fits else None
 
 
-def types_by_id(proof: Term, goal: Prop) -> dict[int, Prop]:
-    """The type of each node of a proof, by the node's `id`."""
-    return dict(zip(map(id, subterms(proof)), subterm_types(proof, goal) or [], strict=True))
+def annotate(goal: Prop, term: Term, tick: Tick = no_limit) -> Term:
+    """`term` as the kernel takes it: with indices, and a type on each node if it has any."""
+    typing = infer(nodes := indexed(term, tick), goal, tick)
+    return assemble(nodes, resolve(typing.types, unknowns(goal)) if typing.fits else ())
 
 
 def principal_type(term: Term) -> Prop | None:
@@ -122,7 +137,6 @@ def principal_type(term: Term) -> Prop | None:
 
 def obligations(goal: Prop, term: Term) -> tuple[Prop, ...] | None:
     """What each hole must prove for `term` to prove `goal`, or None if `term` does not fit."""
-    typed = _annotate(term, goal)
-    if typed is None:
+    if not (typing := infer(subterms(term), goal)).fits:
         return None
-    return tuple(resolve((wanted for node, wanted in typed if type(node) is Hole), unknowns(goal)))
+    return tuple(resolve([typing.types[place] for place in typing.contexts], unknowns(goal)))

@@ -16,8 +16,6 @@ from collections.abc import Callable
 from typing import Literal
 
 from p2p.kernel.terms import (
-    BINDS,
-    STEPS,
     Abs,
     App,
     CasePair,
@@ -27,22 +25,16 @@ from p2p.kernel.terms import (
     Let,
     Pair,
     Right,
-    Step,
     Term,
     Var,
+    binds,
     children,
     subterms,
     with_children,
 )
+from p2p.logic.variables import shift
 
 Eta = Literal["figure", "extensional"]
-
-#: The constructors that make a β redex when they stand at the end of a step.
-BETA_REDEXES: dict[int, tuple[type, ...]] = {
-    Step.AppFunction: (Abs,),
-    Step.CasePairSubject: (Pair,),
-    Step.CaseSumSubject: (Left, Right),
-}
 
 
 class _NoMatch(Exception):
@@ -54,17 +46,9 @@ def _rewrite(term: Term, visit: Callable[[Term, int], Term | None], depth: int =
     replacement = visit(term, depth)
     if replacement is not None:
         return replacement
-    below = zip(STEPS[type(term)], children(term), strict=True)
-    return with_children(term, [_rewrite(sub, visit, depth + BINDS[step]) for step, sub in below])
-
-
-def shift(term: Term, by: int) -> Term:
-    """`term` as it must be written under `by` more binders."""
-
-    def visit(node: Term, depth: int) -> Term | None:
-        return Var(node.index + by) if isinstance(node, Var) and node.index >= depth else None
-
-    return _rewrite(term, visit)
+    below = zip(binds(term), children(term), strict=True)
+    parts = [_rewrite(sub, visit, depth + bound) for bound, sub in below]
+    return with_children(term, parts) if parts else term
 
 
 def _instantiate(body: Term, *values: Term) -> Term:
@@ -105,8 +89,8 @@ def _merge(left: Term, right: Term, subject: Term, depth: int = 0) -> Term:
         if left != right or left.index == depth:
             raise _NoMatch
         return Var(left.index - 1) if left.index > depth else left
-    below = zip(STEPS[type(left)], children(left), children(right), strict=True)
-    return with_children(left, [_merge(a, b, subject, depth + BINDS[step]) for step, a, b in below])
+    below = zip(binds(left), children(left), children(right), strict=True)
+    return with_children(left, [_merge(a, b, subject, depth + bound) for bound, a, b in below])
 
 
 def _unless_partial(redex: Term, result: Term) -> Term | None:

@@ -6,9 +6,10 @@ can be bound, and every binding is on the trail of the `Unifier` that made it.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import count
 
-from p2p.kernel.props import Atom, Binary, Prop
+from p2p.kernel.props import Atom, Binary, Prop, atoms, subformulas
 
 
 class Meta:
@@ -55,7 +56,7 @@ def _occurs(meta: Meta, node: Type) -> bool:
 
 
 class Unifier:
-    """Solves equations between types. After a failure, `undo` to a mark taken before it."""
+    """Solves equations between types. `undo` takes back what was solved since a `mark`."""
 
     def __init__(self) -> None:
         self._trail: list[Meta] = []
@@ -83,6 +84,14 @@ class Unifier:
         return None
 
     def unify(self, first: Type, second: Type) -> bool:
+        """Make them equal if they can be. If not, change nothing."""
+        mark = len(self._trail)
+        if first is second or self._unify(first, second):
+            return True
+        self.undo(mark)
+        return False
+
+    def _unify(self, first: Type, second: Type) -> bool:
         todo, seen = [(first, second)], set()
         while todo:
             a, b = todo.pop()
@@ -93,7 +102,7 @@ class Unifier:
             if type(b) is Meta:
                 a, b = b, a
             if type(a) is Meta:
-                if _occurs(a, b):
+                if type(b) is Open and _occurs(a, b):
                     return False
                 self._bind(a, b)
                 continue
@@ -105,12 +114,32 @@ class Unifier:
         return True
 
 
+def unknowns(goal: Prop | None = None) -> Iterator[Atom]:
+    """The atoms `?1`, `?2`, … that stand for types left open, without those that `goal` uses."""
+    taken = set(atoms(goal)) if goal else set()
+    yield from (atom for number in count(1) if (atom := Atom(f"?{number}")) not in taken)
+
+
+def substitute(prop: Prop, values: Mapping[Atom, Prop]) -> Prop:
+    """`prop` with each atom in `values` replaced."""
+    done: dict[Prop, Prop] = dict(values.items())
+    for node in subformulas(prop):
+        if isinstance(node, Binary):
+            done[node] = type(node)(done[node.left], done[node.right])
+        else:
+            done.setdefault(node, node)
+    return done[prop]
+
+
 def resolve(types: Iterable[Type], fresh: Iterator[Atom]) -> list[Prop]:
     """The propositions that `types` stand for. What is still open takes atoms from `fresh`."""
     done: dict[Type, Prop] = {}
     out: list[Prop] = []
     for root in types:
-        todo = [(root, False)]
+        if isinstance(known := _head(root), Prop):
+            out.append(known)
+            continue
+        todo: list[tuple[Type, bool]] = [(root, False)]
         while todo:
             node, operands_ready = todo.pop()
             node = _head(node)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Protocol
 
 from p2p.kernel.props import Prop
@@ -41,3 +43,22 @@ def open_checker(name: str) -> Iterator[Checker]:
             yield checker
     else:
         raise P2PError(f"unknown checker {name!r}: choose from {', '.join(CHECKERS)}")
+
+
+@dataclass
+class TimedChecker:
+    """A checker's answers about one goal, and the `seconds` that they took."""
+
+    checker: Checker
+    goal: Prop
+    deadline: float
+    seconds: float = 0.0
+
+    def __call__(self, term: Term) -> tuple[Prop, ...] | None:
+        """Raises `TimeoutError` at the deadline."""
+        if (began := time.monotonic()) >= self.deadline:
+            raise TimeoutError
+        try:
+            return self.checker.obligations(self.goal, term, self.deadline)
+        finally:
+            self.seconds += time.monotonic() - began

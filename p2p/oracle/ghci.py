@@ -12,8 +12,9 @@ import re
 import time
 from typing import Self
 
-from p2p.kernel.props import Atom, Implies, Prop, atoms, substitute, unknowns
+from p2p.kernel.props import Atom, Implies, Prop, atoms
 from p2p.kernel.terms import Hole, Term, subterms
+from p2p.logic.unification import substitute, unknowns
 from p2p.oracle.process import GhciLost, GhciProcess
 from p2p.support.errors import CheckerError, ParseError
 from p2p.syntax.read.props import parse_prop

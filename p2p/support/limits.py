@@ -1,19 +1,17 @@
-"""Deep recursion and deadlines, for code that works on large formulas and terms."""
+"""Deadlines, and recursion that is not bounded by Python's stack."""
 
 from __future__ import annotations
 
-import sys
-import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Generator
+from typing import Any, TypeVar
 
 #: Called now and then by long computations. It raises `TimeoutError` when their time is up.
 Tick = Callable[[], None]
 
-_FRAMES = 5_000_000
-_lock = threading.Lock()
-_earlier: list[int] = []
+T = TypeVar("T")
+#: A recursive function, written as a generator for `evaluate`, that returns a T.
+Recursion = Generator[Any, Any, T]
 
 
 def no_limit() -> None:
@@ -28,18 +26,40 @@ def until(deadline: float) -> Tick:
     return tick
 
 
-@contextmanager
-def deep_recursion() -> Iterator[None]:
-    """Lift Python's limit on recursion, in a block or as a decorator.
+def at_most(steps: int, tick: Tick) -> Tick:
+    """A `Tick` that also raises after so many calls. That is the same on every machine."""
 
-    Since Python 3.11 a plain call uses no C stack. Code under this must not recurse any other way:
-    not through generators, `*arguments`, or the `==`, `hash` and `repr` of deep terms.
+    def counting() -> None:
+        nonlocal steps
+        steps -= 1
+        if steps < 0:
+            raise TimeoutError
+        tick()
+
+    return counting
+
+
+def evaluate(call: Recursion[T]) -> T:
+    """Run a function that writes each recursive call as `(yield f(x))`, to any depth.
+
+    The calls wait in a list, so the recursion limit, which all threads share, is never touched.
+    An exception leaves `evaluate` directly: the calls that are waiting cannot catch it.
+
+    >>> def total(n):
+    ...     return n and n + (yield total(n - 1))
+    >>> evaluate(total(100_000))
+    5000050000
     """
-    with _lock:
-        _earlier.append(sys.getrecursionlimit())
-        sys.setrecursionlimit(max(_FRAMES, _earlier[0]))
-    try:
-        yield
-    finally:
-        with _lock:
-            sys.setrecursionlimit(_earlier.pop())  # the last one out restores the first limit
+    waiting: list[Recursion[Any]] = []
+    value: Any = None
+    while True:
+        try:
+            inner = call.send(value)
+        except StopIteration as stop:
+            value = stop.value
+            if not waiting:
+                return value
+            call = waiting.pop()
+        else:
+            waiting.append(call)
+            call, value = inner, None

@@ -11,7 +11,7 @@ from p2p.learned.model import ContextNetwork
 from p2p.learned.sequents import Sequents
 from p2p.paper.data.dataset import Proofs
 from p2p.paper.network.model import Network
-from p2p.provers.sequent.moves import RULES
+from p2p.provers.sequent.calculus import RULES
 from p2p.support.archive import Array
 from p2p.training.kinds import AnyNetwork, kind_of
 

@@ -1,13 +1,11 @@
 import pytest
-from helpers import sample_goals
+from helpers import assert_proves, sample_goals
 
 import p2p
-from p2p.kernel import proofs as kernel
 from p2p.kernel.terms import subterms
 from p2p.logic.reduction import beta_step
 from p2p.paper.data.codes import decode_prop
 from p2p.paper.data.small import small_proofs
-from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
 from p2p.syntax.write.props import show_prop
 
@@ -59,7 +57,7 @@ def test_proofs_are_counted_as_functions(goal, count):
     assert (len(set(result.proofs)), result.exhaustive) == (count, True)
     assert p2p.prove(goal, timeout=60).unique is (None if count == 1 else False)
     for proof in result.proofs:
-        kernel.check(parse_prop(goal), parse_term(proof))
+        assert_proves(goal, proof)
 
 
 @pytest.mark.parametrize(("goal", "wanted"), [("(a -> a) -> a -> a", 6), ("a -> a -> a", 1)])

@@ -3,17 +3,17 @@ import subprocess
 from random import Random
 
 import pytest
-from helpers import sample_goals, tool
+from helpers import assert_proves, sample_goals, tool
 
 import p2p
 from experiments.ours import families
 from p2p.kernel import proofs as kernel
-from p2p.kernel.props import TRUE, And, Atom, Implies, Or
-from p2p.provers.sat import procedure
-from p2p.syntax import sugar
-from p2p.syntax.read.props import parse_prop
-from p2p.syntax.read.terms import parse_term
+from p2p.kernel.props import TRUE, And, Atom, Data, Implies, Or
+from p2p.kernel.terms import size
+from p2p.provers.sat import simplify
+from p2p.syntax.read.props import parse_signature
 from p2p.syntax.write.props import show_prop
+from p2p.syntax.write.terms import show_term
 
 AWKWARD = [
     "case :: of -> of' -> type -> of",
@@ -35,7 +35,7 @@ def results():
     found = [*p2p.prove_all(AWKWARD + goals[:60], timeout=60)]
     found += p2p.prove_all(["a -> a -> a", "a -> (a, b)"], given=["b :: b", "x :: a"], proofs=3)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(procedure, "_SMALL", 0)  # so that lemmas stay
+        patch.setattr(simplify, "_SMALL", 0)  # so that lemmas stay
         found += p2p.prove_all([*goals, families.pigeonhole(3)], engine="decide", timeout=60)
     assert sum("let " in (result.proof or "") for result in found) > 5
     return found
@@ -105,9 +105,9 @@ def sugared_pair(rng, depth):
     spellings = []
     for a, b in zip(*(sugared_pair(rng, rng.randrange(depth)) for _ in "ab"), strict=True):
         options = [kind(a, b)]
-        options += [sugar.Longer(a, b)] * 2 if kind is And and isinstance(b, And) else []
-        options += [sugar.Maybe(a, b)] * 2 if kind is Or and a is TRUE else []
-        options += [sugar.BOOL] * 2 if kind is Or and a is b is TRUE else []
+        options += [Data("Tuple", a, *b.operands)] * 2 if kind is And and isinstance(b, And) else []
+        options += [Data("Maybe", b)] * 2 if kind is Or and a is TRUE else []
+        options += [Data("Bool")] * 2 if kind is Or and a is b is TRUE else []
         spellings.append(rng.choice(options))
     return spellings
 
@@ -121,7 +121,10 @@ def test_proofs_have_the_type_as_it_was_written(engine, ghc, tmp_path):
     lines = ["module M where"]
     for number, result in enumerate(found):
         lines += f"f{number} :: {result.goal}", f"f{number} = {result.proof}"
-        kernel.check(parse_prop(result.goal), parse_term(result.proof))
+        assert_proves(result.goal, result.proof)
+        kernel.check(parse_signature(result.goal).type, result.term)
+        assert (show_term(result.term), size(result.term)) == (result.proof, result.size)
+        assert p2p.check(result.goal, result.proof).status == "proved"
     assert all(word in "".join(r.proof for r in found) for word in ("Just", "Nothing", "False"))
     status, said = judged([ghc, "-fno-code", "-w"], tmp_path / "M.hs", "\n".join(lines))
     assert status == 0, said

@@ -3,10 +3,9 @@ import subprocess
 import sys
 
 import pytest
-from helpers import ENV, PEIRCE
+from helpers import ENV, PEIRCE, assert_proves
 
 import p2p
-from p2p.kernel import proofs as kernel
 from p2p.kernel.terms import Hole, subterms
 from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
@@ -26,7 +25,7 @@ def test_the_shipped_networks_prove(goal, engine):
     result = p2p.prove(goal, engine=engine, timeout=60)
     assert (result.status, result.engine, result.goal) == ("proved", engine, goal)
     assert parse_term(result.proof) == result.term
-    kernel.check(parse_prop(goal), result.term)
+    assert_proves(parse_prop(goal), result.term)
 
 
 def test_the_network_needs_far_fewer_expansions_than_no_guide():
@@ -136,7 +135,7 @@ def test_a_chosen_checker_is_asked_about_the_proofs_of_auto(ghci):
 
 
 def test_the_obligation_free_model_ignores_the_obligation():
-    from p2p.api.engines import SHIPPED, load_guide
+    from p2p.api.models import SHIPPED, load_guide
 
     holes = [((p2p.Step.AbsBody,), parse_prop(text)) for text in ("a", "a & a")]
     for model, same in (("obligation-free", True), ("paper", False)):

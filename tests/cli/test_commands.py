@@ -2,11 +2,7 @@ import json
 import subprocess
 
 import pytest
-from helpers import ENV, P2P, PEIRCE, p2p_command
-
-from p2p.kernel import proofs as kernel
-from p2p.syntax.read.props import parse_prop
-from p2p.syntax.read.terms import parse_term
+from helpers import ENV, P2P, PEIRCE, assert_proves, p2p_command
 
 
 def test_text_and_lambda_output():
@@ -81,7 +77,7 @@ def test_tptp_files_get_szs_lines(tmp_path, jobs):
     assert [line for line in done.stdout.splitlines() if "status" in line] == [
         "% SZS status Theorem for yes",
         "% SZS status CounterSatisfiable for no",
-        "% SZS status InputError for bad",
+        "% SZS status Inappropriate for bad",
     ]
     assert "bad.p: line 2, column 20: a quantifier" in done.stderr
 
@@ -141,7 +137,7 @@ def test_enumerate_prints_proofs_with_their_types(options, count):
     assert lines[0] == r"\x -> x :: a -> a"
     for line in lines:
         proof, goal = line.split(" :: ")
-        kernel.check(parse_prop(goal), parse_term(proof))
+        assert_proves(goal, proof)
 
 
 def test_a_closed_pipe_is_quiet():

@@ -22,7 +22,7 @@ from p2p.kernel.props import Implies, negation
 from p2p.learned.model import ContextWidths
 from p2p.logic.formulas import members
 from p2p.provers.sat.procedure import decide
-from p2p.provers.sequent.moves import GIVE_UP, Moves
+from p2p.provers.sequent.calculus import GIVE_UP, Moves
 from p2p.support.errors import P2PError
 from p2p.syntax.read.props import parse_prop
 from p2p.syntax.write.props import show_prop

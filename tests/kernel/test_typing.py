@@ -1,16 +1,18 @@
-import ast
 import math
 from collections import Counter
-from pathlib import Path
+from dataclasses import replace
+from itertools import product
 from random import Random
 
 import pytest
-from helpers import damaged
+from helpers import assert_proves, damaged
 
+import p2p
 from p2p.kernel import proofs as kernel
-from p2p.kernel.props import Atom, Implies
-from p2p.kernel.terms import HOLE, Abs, App, Var
+from p2p.kernel.props import Atom, Data, Implies
+from p2p.kernel.terms import Abs, App, Construct, Match, Ref, Right, Var, assemble, subterms
 from p2p.logic.inference import obligations, principal_type
+from p2p.paper.paths import HOLE
 from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
 from p2p.syntax.write.props import show_prop
@@ -18,7 +20,7 @@ from p2p.syntax.write.props import show_prop
 
 def accepts(goal, term):
     try:
-        kernel.check(goal, term)
+        assert_proves(goal, term)
     except kernel.InvalidProof:
         return False
     return True
@@ -52,26 +54,61 @@ def test_an_open_type_never_takes_the_name_of_one_of_the_goals_atoms():
 
 
 @pytest.mark.parametrize(
-    ("goal", "term", "reason"),
+    ("goal", "term"),
     [
-        ("a -> b", r"\x -> x", "Var"),
-        ("a -> a", r"\x -> _", "hole"),
-        ("a | b -> a", r"\x -> case x of (y, z) -> y", "Var"),
-        ("a -> a | b", r"\x -> Right x", "Var"),
-        ("a & b -> a", r"\x -> case x of (y, z) -> z", "Var"),
-        ("a", r"(\x -> x x) (\x -> x x)", "contains itself"),
-        ("a -> a", r"\x -> (\y -> x) (\z -> z z)", "contains itself"),
+        ("a -> b", r"\x -> x"),
+        ("a -> a", r"\x -> _"),
+        ("a | b -> a", r"\x -> case x of (y, z) -> y"),
+        ("a -> a | b", r"\x -> Right x"),
+        ("a & b -> a", r"\x -> case x of (y, z) -> z"),
+        ("a", r"(\x -> x x) (\x -> x x)"),
+        ("a -> a", r"\x -> (\y -> x) (\z -> z z)"),
     ],
 )
-def test_the_kernel_rejects(goal, term, reason):
-    with pytest.raises(kernel.InvalidProof, match=reason):
-        kernel.check(parse_prop(goal), parse_term(term))
+def test_the_kernel_rejects(goal, term):
+    assert not accepts(goal, term)
 
 
-@pytest.mark.parametrize("index", [1, -1])
-def test_the_kernel_rejects_an_unbound_variable(index):
-    with pytest.raises(kernel.InvalidProof, match="not bound"):
-        kernel.check(parse_prop("a -> a"), Abs(Var(index)))
+@pytest.mark.parametrize("variable", [Var(1), Var(-1), Ref(0)])
+def test_the_kernel_rejects_an_unbound_variable(variable):
+    goal, a = parse_prop("a -> a"), Atom("a")
+    kernel.check(goal, Abs(Var(0, type=a), type=goal))
+    with pytest.raises(kernel.InvalidProof):
+        kernel.check(goal, Abs(replace(variable, type=a), type=goal, names=(0,)))
+
+
+def test_the_kernel_takes_no_stated_type_on_trust():
+    """Each node of a good proof is given each other type that occurs in it."""
+    text = "(Maybe a, b, Bool) -> (a -> Void) -> Either (b, b) (Maybe b) -> (Maybe c, b, (), Bool)"
+    proofs = [p2p.prove(text, engine=engine).term for engine in ("auto", "decide")]
+    for proof in proofs:
+        nodes = list(subterms(proof))
+        types = [node.type for node in nodes]
+        kernel.check(proof.type, assemble(nodes, types))
+        for place, other in product(range(len(nodes)), {None, *types}):
+            if other is not types[place]:
+                forged = assemble(nodes, [*types[:place], other, *types[place + 1 :]])
+                with pytest.raises(kernel.InvalidProof):
+                    kernel.check(proof.type, forged)
+
+
+def test_the_kernel_knows_each_data_types_own_constructors():
+    a = Atom("a")
+    maybe, x = Data("Maybe", a), Var(0, type=a)
+    just = Construct("Just", (x,), type=maybe)
+    kernel.check(goal := Implies(a, maybe), Abs(just, type=goal))
+    for wrong in (
+        Right(x),
+        Construct("Just", ()),
+        Construct("True", ()),
+        Construct("Nothing", (x,)),
+    ):
+        with pytest.raises(kernel.InvalidProof):
+            kernel.check(goal, Abs(replace(wrong, type=maybe), type=goal))
+    for patterns in ((("Just", 1),), (("Nothing", 0), ("Just", 1))):
+        partial = Match(patterns, Var(0, type=maybe), (x,), type=a)
+        with pytest.raises(kernel.InvalidProof):
+            kernel.check(goal := Implies(maybe, a), Abs(partial, type=goal))
 
 
 def test_the_kernel_agrees_with_ghc(data, ghci):
@@ -85,9 +122,3 @@ def test_the_kernel_agrees_with_ghc(data, ghci):
         assert accepts(goal, term) == verdict, (goal, term)
         verdicts[verdict] += 1
     assert min(verdicts[True], verdicts[False]) > 300
-
-
-def test_the_kernel_imports_only_terms_and_propositions():
-    nodes = ast.walk(ast.parse(Path(kernel.__file__).read_text("utf-8")))
-    modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
-    assert {m for m in modules if m.startswith("p2p")} == {"p2p.kernel.props", "p2p.kernel.terms"}

@@ -9,7 +9,7 @@ from helpers import ENV, PEIRCE, sample_goals
 
 import p2p
 from experiments.ours.puzzles import puzzle
-from p2p.api.engines import SHIPPED
+from p2p.api.models import SHIPPED
 from p2p.syntax.write.props import show_prop
 
 

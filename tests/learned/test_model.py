@@ -4,14 +4,18 @@ import numpy as np
 import pytest
 from helpers import sample_goals
 
-from p2p.kernel.props import FALSE, TRUE, And, Atom, Binary, Implies, Or, atoms, substitute
+from p2p.kernel.props import FALSE, TRUE, And, Atom, Binary, Implies, Or, atoms
 from p2p.learned.graphs import OPTION_FEATURES
 from p2p.learned.guide import NetworkCosts, options
 from p2p.learned.model import ContextNetwork, ContextWidths, initial_weights
 from p2p.learned.sequents import Example, Sequents
 from p2p.logic.formulas import Formulas
-from p2p.provers.sequent.moves import RULES, Moves
-from p2p.provers.sequent.search import SequentSearch, uniform_costs
+from p2p.logic.unification import substitute
+from p2p.provers.sequent.calculus import RULES, Moves
+from p2p.provers.sequent.contexts import Facts
+from p2p.provers.sequent.costs import free
+from p2p.provers.sequent.procedure import first_proof
+from p2p.provers.sequent.search import Search
 from p2p.syntax.read.props import parse_prop
 from p2p.training.link import Classifier
 
@@ -29,7 +33,8 @@ def weights():
 
 def choices_of(goal):
     seen, formulas = [], Formulas(goal)
-    SequentSearch(Moves(formulas), lambda c: seen.extend(c) or uniform_costs(c)).prove(12)
+    search = Search(Facts(Moves(formulas)), lambda c: seen.extend(c) or free(c), prune=False)
+    first_proof(search, 12)
     return formulas, seen
 
 

@@ -1,9 +1,8 @@
 from random import Random
 
 import pytest
-from helpers import random_term
+from helpers import assert_proves, random_term
 
-from p2p.kernel import proofs as kernel
 from p2p.logic.inference import principal_type
 from p2p.logic.reduction import is_normal, normalize
 from p2p.syntax.read.terms import parse_term
@@ -62,5 +61,5 @@ def test_normalizing_keeps_the_type(eta):
         if (goal := principal_type(term)) and not is_normal(term, eta):
             normal = normalize(term, eta)
             assert is_normal(normal, eta)
-            kernel.check(goal, normal)
+            assert_proves(goal, normal)
             reduced += 1

@@ -9,16 +9,17 @@ from functools import reduce
 from random import Random
 
 import pytest
-from helpers import ENV, P2P, PEIRCE, damaged, running, sample_goals, wait_for
+from helpers import ENV, P2P, PEIRCE, assert_proves, damaged, running, sample_goals, wait_for
 
 from p2p.kernel import proofs as kernel
 from p2p.kernel.props import Atom, Implies
-from p2p.kernel.terms import HOLE, Abs, Var, subterms
+from p2p.kernel.terms import Abs, Var, subterms
 from p2p.oracle.checker import BuiltinChecker
 from p2p.oracle.ghci import GhciChecker
+from p2p.paper.paths import HOLE
 from p2p.paper.procedure.guide import UniformGuide
 from p2p.paper.procedure.search import synthesize
-from p2p.provers.sat import procedure
+from p2p.provers.sat import procedure, simplify
 from p2p.support.errors import CheckerError
 from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
@@ -158,7 +159,7 @@ def test_nothing_is_left_behind(ghc, ending, jobs, tmp_path):
 
 
 def test_the_checkers_and_the_kernel_agree_on_falsity_truth_and_let(ghci, monkeypatch):
-    monkeypatch.setattr(procedure, "_SMALL", 0)  # so that lemmas stay
+    monkeypatch.setattr(simplify, "_SMALL", 0)  # so that lemmas stay
     rng, verdicts, kinds = Random(5), [], set()
     for goal in sample_goals(5, 250, 9):
         proof = procedure.decide(goal, math.inf).proof
@@ -167,7 +168,7 @@ def test_the_checkers_and_the_kernel_agree_on_falsity_truth_and_let(ghci, monkey
             assert ghci.obligations(goal, term, math.inf) == found, (goal, term)
             kinds.update(type(node).__name__ for node in subterms(term))
             with nullcontext() if found == () else pytest.raises(kernel.InvalidProof):
-                kernel.check(goal, term)
+                assert_proves(goal, term)
     assert {"Let", "Unit", "Absurd"} <= kinds
     assert None in verdicts
     goal = parse_prop("a -> b -> (a, b)")

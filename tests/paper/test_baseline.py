@@ -7,12 +7,10 @@ from random import Random
 import pytest
 from apted import APTED
 from apted.helpers import Tree
-from helpers import PEIRCE, damaged, random_term
+from helpers import PEIRCE, assert_proves, damaged, random_term
 
 import p2p
-from p2p.kernel import proofs as kernel
-from p2p.logic.outcome import Search
-from p2p.oracle.checker import BuiltinChecker
+from p2p.oracle.checker import BuiltinChecker, TimedChecker
 from p2p.paper.seq2seq import distance
 from p2p.paper.seq2seq.distance import DistanceTo
 from p2p.paper.seq2seq.repair import repair
@@ -101,10 +99,10 @@ def test_repair_finds_a_nearest_sequence_that_parses():
 
 
 def near(goal, guess):
-    goal, search = parse_prop(goal), Search()
-    proof = search_near(goal, to_tokens(parse_term(guess)), BuiltinChecker(), math.inf, search)
-    kernel.check(goal, proof)
-    return proof, search.expansions
+    check = TimedChecker(BuiltinChecker(), parse_prop(goal), math.inf)
+    *expansions, proof = search_near(to_tokens(parse_term(guess)), check)
+    assert_proves(goal, proof)
+    return proof, len(expansions)
 
 
 def test_a_guess_that_is_a_proof_is_the_answer():
@@ -121,11 +119,15 @@ def test_a_nearer_guess_makes_a_shorter_search():
 def test_the_search_stops_at_its_deadline():
     guess = to_tokens(parse_term(r"\x -> x"))
     with pytest.raises(TimeoutError):
-        search_near(parse_prop(PEIRCE), guess, BuiltinChecker(), time.monotonic() + 0.05, Search())
+        list(
+            search_near(
+                guess, TimedChecker(BuiltinChecker(), parse_prop(PEIRCE), time.monotonic() + 0.05)
+            )
+        )
 
 
 def test_the_engine_takes_only_its_own_kind_of_model():
-    from p2p.api.engines import SHIPPED
+    from p2p.api.models import SHIPPED
     from p2p.paper.procedure.guide import UniformGuide
 
     with pytest.raises(p2p.P2PError, match="holds a paper network, not a seq2seq one"):

@@ -2,9 +2,9 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from helpers import assert_proves
 
-from p2p.kernel import proofs as kernel
-from p2p.kernel.terms import HOLE, SHAPES, Hole, Rule, Step, Var, fill, positions, scope, size
+from p2p.kernel.terms import Hole, Rule, Var, size
 from p2p.logic.inference import principal_type
 from p2p.logic.reduction import is_normal
 from p2p.paper.data.build import build
@@ -12,6 +12,7 @@ from p2p.paper.data.codes import decode_prop, decode_term, encode_prop, encode_t
 from p2p.paper.data.dataset import Proofs
 from p2p.paper.data.large import MAX_GOAL_SIZE, Band, random_proofs
 from p2p.paper.data.small import small_proofs
+from p2p.paper.paths import HOLE, SHAPES, Step, fill, positions, scope
 from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
 
@@ -42,7 +43,7 @@ def test_random_proofs_are_normal_proofs_of_their_principal_types(recipe):
     assert len(pairs) == 150
     for goal, code in pairs:
         proof = decode_term(code)
-        kernel.check(decode_prop(goal), proof)
+        assert_proves(decode_prop(goal), proof)
         assert tuple(encode_prop(principal_type(proof))) == goal
         assert is_normal(proof, "extensional")
         assert 20 <= size(proof) <= 40

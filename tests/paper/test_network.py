@@ -4,12 +4,12 @@ from threadpoolctl import threadpool_limits
 
 from experiments.paper.naive import NaiveNetwork
 from experiments.profiles import PROFILES
-from p2p.kernel.terms import Step
 from p2p.nn import products
 from p2p.paper.data.codes import encode_prop, encode_term
 from p2p.paper.data.dataset import Proofs
 from p2p.paper.network.batching import Batch, Forest
 from p2p.paper.network.model import Network, Widths, initial_weights, layer_shapes
+from p2p.paper.paths import Step
 from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
 from p2p.training import crew

@@ -7,10 +7,11 @@ from random import Random
 import pytest
 from helpers import PEIRCE
 
-from p2p.kernel.terms import HOLE, SHAPES, Hole, Var, fill, positions, scope
+from p2p.kernel.terms import Hole, Var
 from p2p.logic.inference import obligations
 from p2p.oracle.checker import BuiltinChecker
 from p2p.paper.data.codes import encode_prop
+from p2p.paper.paths import HOLE, SHAPES, fill, positions, scope
 from p2p.paper.procedure import search as procedure
 from p2p.paper.procedure.guide import UniformGuide
 from p2p.paper.procedure.search import synthesize

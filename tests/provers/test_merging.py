@@ -1,16 +1,16 @@
 import math
 
 import pytest
-from helpers import sample_goals
+from helpers import assert_proves, sample_goals
 
 import p2p
-from p2p.kernel import proofs as kernel
 from p2p.kernel.terms import size, subterms
 from p2p.logic.formulas import Formulas
 from p2p.logic.reduction import beta_step
+from p2p.logic.variables import close
 from p2p.provers.sequent import merging
-from p2p.provers.sequent.moves import Moves
-from p2p.provers.sequent.search import SequentSearch, uniform_costs
+from p2p.provers.sequent.procedure import first_proof, search_by_hand
+from p2p.support.limits import no_limit
 
 TWICE = "Either (a -> b -> c) (a -> b -> c) -> a -> b -> (c, d) | c"
 
@@ -38,12 +38,11 @@ def test_the_search_s_proof_stands_when_the_effort_runs_out(monkeypatch):
 def test_rebuilt_proofs_are_right_and_have_no_beta_redex():
     count = 0
     for goal in sample_goals(8, 1500):
-        search = SequentSearch(Moves(Formulas(goal)), uniform_costs)
-        if search.prove() and (
-            term := merging.merged(search.formulas, search.root.proof, math.inf)
-        ):
-            kernel.check(goal, term)
+        search = search_by_hand(Formulas(goal), no_limit)
+        moves, first = search.root.context.moves, first_proof(search)
+        if first and (rebuilt := merging.merged(moves, first, math.inf)):
+            assert_proves(goal, term := close(rebuilt.term))
             assert not any(map(beta_step, subterms(term)))
-            assert merging.merged(search.formulas, search.root.proof, size(term) - 1) is None
+            assert size(term) == rebuilt.size
             count += 1
     assert count > 20

@@ -3,17 +3,16 @@ from functools import cache
 from itertools import product
 
 import pytest
-from helpers import PEIRCE, formulas, sample_goals
+from helpers import PEIRCE, assert_proves, formulas, sample_goals
 from hypothesis import given, settings
 
 import p2p
 from experiments.ours import families
 from p2p.kernel import kripke
-from p2p.kernel import proofs as kernel
 from p2p.kernel.kripke import World
 from p2p.kernel.props import FALSE, TRUE, And, Atom, Implies, Or, atoms
-from p2p.logic.outcome import Search
-from p2p.provers.sat import procedure
+from p2p.logic.outcome import Outcome
+from p2p.provers.sat import procedure, simplify
 from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
 from p2p.syntax.write.props import show_prop
@@ -77,7 +76,7 @@ def assert_one_right_certificate(goal, engine):
     assert result.status == ("proved" if provable(frozenset(), goal) else "refuted"), result
     assert (result.proof is None) != (result.countermodel is None)
     if result.proof:
-        kernel.check(goal, parse_term(result.proof))
+        assert_proves(goal, parse_term(result.proof))
     else:
         worlds = result.countermodel["worlds"]
         assert not forces(worlds, 0, goal)
@@ -104,7 +103,7 @@ def test_random_goals_get_the_judges_verdict(engine, count):
 
 
 def test_proofs_that_keep_their_lemmas_check_too(monkeypatch):
-    monkeypatch.setattr(procedure, "_SMALL", 0)
+    monkeypatch.setattr(simplify, "_SMALL", 0)
     results = [assert_one_right_certificate(g, "decide") for g in sample_goals(1, 500, 12)]
     assert any("let " in (result.proof or "") for result in results)
 
@@ -132,7 +131,7 @@ def test_large_theorems_get_small_proofs(goal, largest):
     result = p2p.prove(goal, timeout=120)
     assert result.status == "proved"
     assert result.size <= largest
-    kernel.check(parse_prop(goal), parse_term(result.proof))
+    assert_proves(goal, result.proof)
     assert sys.getrecursionlimit() == limit
 
 
@@ -169,8 +168,18 @@ def test_the_model_checker_refuses(goal, model, words):
         kripke.check(parse_prop(goal), model)
 
 
-@pytest.mark.parametrize("lie", [Search(model=[world("")]), Search(parse_term(r"\x -> ()"))])
+@pytest.mark.parametrize(
+    "lie", [Outcome(countermodel=[world("")]), Outcome((parse_term(r"\x -> ()"),))]
+)
 def test_a_wrong_certificate_never_reaches_the_user(monkeypatch, lie):
     monkeypatch.setattr(procedure, "decide", lambda goal, deadline: lie)
     result = p2p.prove("a -> a", engine="decide")
     assert (result.status, result.proof, result.countermodel) == ("error", None, None)
+
+
+@pytest.mark.parametrize("witness", [None, parse_term(r"\k -> k k")])
+def test_a_goal_is_not_called_classical_on_an_engines_word(monkeypatch, witness):
+    model = [world("", 1), world("p")]
+    outcome = Outcome(countermodel=model, double_negation=witness)
+    monkeypatch.setattr(procedure, "decide", lambda goal, deadline: outcome)
+    assert p2p.prove("p", engine="decide").classical is None

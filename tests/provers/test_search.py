@@ -2,25 +2,28 @@ import math
 from random import Random
 
 import pytest
-from helpers import PEIRCE, formulas, sample_goals
+from helpers import PEIRCE, assert_proves, formulas, sample_goals
 from hypothesis import given
 
 import p2p
 from experiments.ours.families import chain, mirrored_equivalences
-from p2p.kernel import proofs as kernel
+from p2p.api.engines import MAX_FORMULAS
 from p2p.kernel.props import negation
 from p2p.kernel.terms import Absurd, App, CasePair, CaseSum, Var, children, size, subterms
 from p2p.logic.formulas import Formulas
+from p2p.logic.variables import close
 from p2p.provers.sat.procedure import decide
-from p2p.provers.sequent.moves import Moves
-from p2p.provers.sequent.procedure import LARGEST
-from p2p.provers.sequent.search import SequentSearch, uniform_costs
-from p2p.provers.sequent.writing import write
+from p2p.provers.sequent.calculus import Moves
+from p2p.provers.sequent.contexts import Facts
+from p2p.provers.sequent.costs import free
+from p2p.provers.sequent.objectives import Objective
+from p2p.provers.sequent.procedure import first_proof, shorten
+from p2p.provers.sequent.search import Search
 from p2p.syntax.read.props import parse_prop
 
 
-def search_for(goal, costs=uniform_costs, batch=1):
-    return SequentSearch(Moves(Formulas(goal)), costs, batch)
+def search_for(goal, costs=free, batch=1):
+    return Search(Facts(Moves(Formulas(goal))), costs, batch=batch, prune=False)
 
 
 def whimsical(choices):
@@ -40,18 +43,19 @@ def eliminates_only_hypotheses(term):
 
 def assert_agrees_with_decide(goal, costs):
     search = search_for(goal, costs)
-    first = search.prove()
+    first = first_proof(search)
     assert bool(first) == bool(decide(goal, math.inf).proof), goal
     if first:
-        search.shorten(6, 100)
-        assert search.root.proof.size <= first.size
-        for proof in (first, search.root.proof):
-            kernel.check(goal, term := write(search.formulas, proof))
+        shorten(search, 6, 100)
+        assert search.root.found[0].size <= first.size
+        for proof in (first, search.root.found[0]):
+            assert_proves(goal, term := close(proof.term))
+            assert size(term) == proof.size
             assert eliminates_only_hypotheses(term)
     return bool(first)
 
 
-@pytest.mark.parametrize("costs", [uniform_costs, whimsical])
+@pytest.mark.parametrize("costs", [free, whimsical])
 def test_any_guide_finds_just_the_theorems(costs):
     assert sum(assert_agrees_with_decide(goal, costs) for goal in sample_goals(5, 700)) > 150
 
@@ -65,9 +69,9 @@ def test_shortening_matches_the_exhaustive_small_proofs(data):
     proofs, no_larger, count = data.training, 0, 0
     for index in (i for i in range(len(proofs)) if proofs.proof_sizes[i] <= 6):
         search = search_for(proofs.goal(index))
-        search.prove()
-        search.shorten(20, 1000)
-        no_larger += size(write(search.formulas, search.root.proof)) <= proofs.proof_sizes[index]
+        first_proof(search)
+        shorten(search, 20, 1000)
+        no_larger += size(search.root.found[0].term) <= proofs.proof_sizes[index]
         count += 1
     assert no_larger == count > 500
 
@@ -78,34 +82,38 @@ def test_batches_change_only_the_calls():
         outcomes = []
         for batch, sizes in calls.items():
             search = search_for(goal, lambda c, s=sizes: s.append(len(c)) or whimsical(c), batch)
-            proof = search.prove()
-            outcomes.append((proof, {key for key, s in search.sequents.items() if s.expanded}))
+            proof = first_proof(search)
+            expanded = {
+                (s.context.formulas, s.goal) for s in search.sequents.values() if s.expanded
+            }
+            outcomes.append((proof, expanded))
         assert outcomes[0] == outcomes[1]
     assert max(calls[4]) == 4 and len(calls[4]) < len(calls[1])
 
 
 def test_a_loop_ends_the_search():
     search = search_for(parse_prop("(a -> b) -> (b -> a) -> a"))
-    assert (search.prove(), search.expansions) == (None, 4)
+    assert (first_proof(search), search.expansions) == (None, 4)
 
 
 def test_what_failed_on_a_loop_is_tried_again_in_the_same_pass():
     goal = parse_prop("c -> (c -> a) -> (a -> b) -> (b -> a) -> a & b")
-    search = search_for(goal, lambda choices: [[0] * len(moves) for _, _, moves in choices])
-    assert search.prove()  # nothing costs anything, so there is no second pass
+    search = search_for(goal)
+    search.run(Objective(), 0)
+    assert search.root.found
 
 
 def test_a_subgoal_is_proved_once():
     steps = [f"(p{i} -> p{i} -> p{i + 1})" for i in range(40)]
     search = search_for(parse_prop(" -> ".join([*steps, "p0", "p40"])))
-    assert search.prove().size > 2**40
+    assert first_proof(search).size > 2**40
     assert search.expansions == 81
 
 
 def test_a_proof_serves_in_a_larger_context():
     lemma = "(a -> b) -> (b -> c) -> (c -> d) -> a -> "
     once, twice = (search_for(parse_prop(lemma + goal)) for goal in ("d", "d & (e -> d)"))
-    assert once.prove() and twice.prove()
+    assert first_proof(once) and first_proof(twice)
     assert twice.expansions == once.expansions + 2
 
 
@@ -130,4 +138,6 @@ def test_limits():
     assert status(PEIRCE, timeout=60) == "unknown"
     assert status(chain(1500), timeout=60) == "proved"
     assert status(mirrored_equivalences(16), timeout=0.05) == "unknown"
-    assert "distinct subformulas" in p2p.prove(chain(LARGEST), engine="context-uniform").message
+    assert (
+        "distinct subformulas" in p2p.prove(chain(MAX_FORMULAS), engine="context-uniform").message
+    )

@@ -2,6 +2,7 @@ import pytest
 
 from p2p.support.errors import P2PError, ParseError
 from p2p.syntax.read.files import read_goals
+from p2p.syntax.read.goal import Source
 from p2p.syntax.read.props import parse_prop
 
 TEXT = "# goals\na → a  -- identity\n\n\u00a0\n(a, b) -> a # first"
@@ -12,7 +13,10 @@ TEXT = "# goals\na → a  -- identity\n\n\u00a0\n(a, b) -> a # first"
 def test_encodings_and_line_ends_change_nothing(tmp_path, encoding, newline):
     path = tmp_path / "goals.txt"
     path.write_bytes(TEXT.replace("\n", newline).encode(encoding))
-    assert read_goals(str(path)) == [("a → a", f"{path}:2"), ("(a, b) -> a", f"{path}:5")]
+    assert read_goals(str(path)) == [
+        Source("a → a", str(path), 2),
+        Source("(a, b) -> a", str(path), 5),
+    ]
 
 
 def test_a_legacy_byte_spoils_only_its_own_goal(tmp_path):

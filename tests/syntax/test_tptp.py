@@ -33,6 +33,21 @@ def test_axioms_come_first_in_order_and_the_text_reads_back():
 
 
 @pytest.mark.parametrize(
+    "premise",
+    [
+        "fof(a, plain, p).",
+        "fof(a, axiom-local, p).",
+        "fof(12, axiom, p).",
+        "fof(-3, lemma, p).",
+        'fof(a, axiom, p, introduced(definition), [note("a ) or ] or \\" in here")]).',
+        "fof(a, axiom, p, file('a(.p', 1)).",
+    ],
+)
+def test_roles_names_and_annotations(premise):
+    assert read_goal(f"{premise}\nfof(c, conjecture, q).").prop is parse_prop("p -> q")
+
+
+@pytest.mark.parametrize(
     ("text", "words"),
     [
         ("fof(c, conjecture, p(a)).", "predicate"),

@@ -7,10 +7,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator
 
-from p2p.api.formats.readable import MAX_TREE, TOO_LARGE, goal_of, terms_of, without_proof
-from p2p.api.result import Result
+from p2p.api.formats.readable import MAX_TREE, TOO_LARGE, without_proof
+from p2p.api.result import Result, goal_of, plain_proofs
+from p2p.logic.datatypes import plain
+from p2p.logic.goal import Goal
 from p2p.syntax.names import in_ascii
-from p2p.syntax.read.goal import Goal
 from p2p.syntax.write import coq, deduction, haskell
 from p2p.syntax.write import models as show_model
 from p2p.syntax.write.props import show_prop
@@ -30,7 +31,7 @@ def _named(
         usable = result.name and (result.name[0].isalpha() or result.name[0] == "_")
         name = spell("".join(c if c.isalnum() or c == "'" else "_" for c in result.name or "_"))
         name = name if usable else f"proof{number}"
-        while name in taken or name in goal.given:
+        while name in taken or name in goal.given_names:
             name += "'"
         taken.add(name)
         yield result, goal, name
@@ -53,13 +54,13 @@ def haskell_module(results: Iterable[Result]) -> Iterator[str]:
 
 def coq_file(results: Iterable[Result]) -> Iterator[str]:
     for result, goal, name in _named(results, in_ascii, coq.RESERVED):
-        for number, term in enumerate(terms_of(result), 1):
+        for number, term in enumerate(plain_proofs(result), 1):
             yield coq.definition(name if number == 1 else f"{name}'_{number}", goal, term) + "\n"
         if not result.term:
             yield "(* " + "\n   ".join(_comment(result, goal)) + " *)\n"
 
 
-def _latex_model(goal: Goal, model: show_model.Countermodel) -> list[str]:
+def _latex_model(goal: Goal, model: show_model.CountermodelJson) -> list[str]:
     lines = [f"${deduction.latex_prop(goal.prop)}$ fails in world $w_0$ of this Kripke model."]
     lines += [r"\begin{center}\begin{tabular}{lll}", r"World & Atoms & Worlds above \\ \hline"]
     for number, world in enumerate(model["worlds"]):
@@ -79,8 +80,13 @@ def latex_document(results: Iterable[Result]) -> Iterator[str]:
         elif (result.size or 0) > MAX_TREE:
             lines = [f"Proved, but {TOO_LARGE}."]
         else:
-            trees = (deduction.derivation(goal, term) for term in terms_of(result))
-            lines = [line for tree in trees for line in deduction.as_latex(tree)]
+            lines = [
+                f"Given ${deduction.latex_name(name)} : {deduction.latex_prop(plain(prop))}$."
+                for name, _, prop in goal.given
+            ]
+            lines += (
+                line for term in plain_proofs(result) for line in deduction.as_latex(goal, term)
+            )
         yield "\n".join(["", *lines])
     yield "\n" + deduction.LATEX_CLOSING
 

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 
-from p2p.api.result import Result
+from p2p.api.result import Result, goal_of, plain_proofs
 from p2p.kernel.props import atoms
-from p2p.kernel.terms import Term
-from p2p.syntax.read.goal import Goal, read_given, read_goal
+from p2p.logic.datatypes import plain
 from p2p.syntax.write import deduction
 from p2p.syntax.write import models as show_model
 from p2p.syntax.write.props import show_prop
@@ -18,14 +17,6 @@ MAX_TREE = 1000
 TOO_LARGE = f"the proof has more than {MAX_TREE:,} nodes, which is too large to draw"
 
 
-def goal_of(result: Result) -> Goal:
-    return read_goal(result.goal, result.given or ())
-
-
-def terms_of(result: Result) -> list[Term]:
-    return [result.term, *result.others] if result.term else []
-
-
 def refutation(result: Result) -> list[str]:
     """Lines that say why a refuted goal has no proof."""
     assert result.countermodel
@@ -33,7 +24,7 @@ def refutation(result: Result) -> list[str]:
     lines += [f"  {line}" for line in show_model.as_text(result.countermodel)]
     if result.classical is not None:
         lines.append("It holds classically." if result.classical else "It fails classically too.")
-    hypotheses = read_given(result.given or ()).values()
+    hypotheses = [each.type for each in goal_of(result).given] if result.given else []
     if any(not atom.name[0].isupper() for prop in hypotheses for atom in atoms(prop)):
         lines.append("A variable in a given is one fixed type, and is not instantiated.")
     return lines
@@ -44,11 +35,27 @@ def without_proof(result: Result) -> list[str]:
         return refutation(result)
     if result.holes is None:
         hint = "" if result.engine in ("auto", "decide") else "; the goal may have none"
+        if result.cause == "gave up":
+            return [f"unknown: the engine gave up after {result.seconds:.1f} s{hint}"]
         return [f"unknown: no proof found in {result.seconds:.1f} s{hint}"]
     lines = ["incomplete: the term fits the goal so far"]
     for number, hole in enumerate(result.holes, 1):
         lines.append(f"hole {number} must prove {hole['obligation']}")
         lines += [f"  {name} :: {text}" for name, text in hole["context"].items()]
+    return lines
+
+
+def _givens(result: Result, in_unicode: bool = False) -> list[str]:
+    if not result.given:
+        return []
+    goal = goal_of(result)
+    lines = [
+        f" given: {name} :: {show_prop(plain(prop), 'unicode') if in_unicode else text}"
+        for name, text, prop in goal.given
+    ]
+    fixed = {atom.name for each in goal.given for atom in atoms(each.type)}
+    if shared := ", ".join(name for name in goal.bound if name in fixed):
+        lines.append(f"The goal's forall covers the givens too: they have the same {shared}.")
     return lines
 
 
@@ -74,8 +81,8 @@ def _remarks(result: Result) -> list[str]:
 
 def _answers(
     results: Iterable[Result],
-    heading: Callable[[Result], str],
     proofs: Callable[[Result], list[list[str]]],
+    in_unicode: bool = False,
 ) -> Iterator[str]:
     for result in results:
         if result.status == "error":
@@ -88,43 +95,57 @@ def _answers(
             lines += _remarks(result)
         else:
             lines = without_proof(result)
-        yield "\n  ".join([heading(result), *lines])
-
-
-def _in_unicode(result: Result) -> str:
-    return show_prop(goal_of(result).conclusion, "unicode")
+        heading = show_prop(goal_of(result).conclusion, "unicode") if in_unicode else result.goal
+        yield "\n  ".join([heading, *_givens(result, in_unicode), *lines])
 
 
 def text(results: Iterable[Result]) -> Iterator[str]:
-    return _answers(
-        results, lambda r: r.goal, lambda r: [[proof] for proof in r.proofs or [r.proof or ""]]
-    )
+    return _answers(results, lambda r: [[proof] for proof in r.proofs or [r.proof or ""]])
 
 
 def lambdas(results: Iterable[Result]) -> Iterator[str]:
     def proofs(result: Result) -> list[list[str]]:
-        given = list(read_given(result.given or ()))
-        return [[show_term(term, "unicode", given=given)] for term in terms_of(result)]
+        goal = goal_of(result)
+        bodies = map(goal.body, plain_proofs(result))
+        return [[show_term(body, "unicode", given=goal.given_names)] for body in bodies]
 
-    return _answers(results, _in_unicode, proofs)
+    return _answers(results, proofs, in_unicode=True)
 
 
 def trees(results: Iterable[Result]) -> Iterator[str]:
     def proofs(result: Result) -> list[list[str]]:
         if (result.size or 0) > MAX_TREE:
             return [[TOO_LARGE]]
-        goal = goal_of(result)
-        return [["", *deduction.as_text(deduction.derivation(goal, t))] for t in terms_of(result)]
+        return [["", *deduction.as_text(goal_of(result), t)] for t in plain_proofs(result)]
 
-    return _answers(results, _in_unicode, proofs)
+    return _answers(results, proofs, in_unicode=True)
+
+
+#: By a result's cause, or else its status.
+_SZS = {
+    "proved": "Theorem",
+    "refuted": "CounterSatisfiable",
+    "timeout": "Timeout",
+    "gave up": "GaveUp",
+    "unknown": "Unknown",
+    "unreadable": "InputError",
+    "unsupported": "Inappropriate",
+    "too large": "ResourceOut",
+    "failed": "Error",
+    "error": "Error",
+}
 
 
 def szs(results: Iterable[Result]) -> Iterator[str]:
-    """Status lines of the SZS ontology, read intuitionistically, each with its certificate."""
-    words = {"proved": "Theorem", "refuted": "CounterSatisfiable", "unknown": "Timeout"}
+    """Status lines of the SZS ontology, each with its certificate."""
     for number, result in enumerate(results, 1):
         name = "_".join((result.name or f"goal{number}").split())
-        lines = [f"SZS status {words.get(result.status, 'InputError')} for {name}"]
+        lines = [f"SZS status {_SZS[result.cause or result.status]} for {name}"]
+        lines.append(
+            "The logic is intuitionistic." + " The goal holds classically." * bool(result.classical)
+        )
+        if result.status != "error":
+            lines += [line.strip() for line in _givens(result)]
         if result.countermodel or result.proof:
             form = "Proof" if result.proof else "Model"
             body = (

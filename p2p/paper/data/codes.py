@@ -13,25 +13,11 @@ from collections.abc import Sequence
 from string import ascii_lowercase
 
 from p2p.kernel.props import And, Atom, Binary, Implies, Or, Prop
-from p2p.kernel.terms import (
-    HOLE,
-    SHAPES,
-    STEPS,
-    Absurd,
-    Hole,
-    Let,
-    Term,
-    Unit,
-    Var,
-    subterms,
-    with_children,
-)
+from p2p.kernel.terms import Hole, Term, Var, assemble, subterms
+from p2p.paper.paths import SHAPES
 
 _CONNECTIVES: dict[int, type[Binary]] = {-1: Implies, -2: And, -3: Or}
 _CODES: dict[type, int] = {connective: code for code, connective in _CONNECTIVES.items()}
-#: The paper's constructors have their `Rule` as their code. Ours follow, and are in no data set.
-_NODES: tuple[Term, ...] = (*SHAPES, Unit(), Absurd(HOLE), Let(HOLE, HOLE))
-_NODE_CODES = {type(node): code for code, node in enumerate(_NODES, 1)}
 
 
 def encode_prop(prop: Prop, numbers: dict[Prop, int] | None = None) -> list[int]:
@@ -62,18 +48,11 @@ def decode_prop(code: Sequence[int]) -> Prop:
 
 def encode_term(term: Term) -> list[int]:
     """The code of a complete term: -i for `Var(i)`, else the rule. So `max(code, 0)` is a rule."""
-    code = []
-    for node in subterms(term):
-        if isinstance(node, Hole):
-            raise ValueError("a term with a hole has no code")
-        code.append(-node.index if isinstance(node, Var) else _NODE_CODES[type(node)])
-    return code
+    nodes = list(subterms(term))
+    if any(isinstance(node, Hole) for node in nodes):
+        raise ValueError("a term with a hole has no code")
+    return [-node.index if isinstance(node, Var) else int(node.rule) for node in nodes]
 
 
 def decode_term(code: Sequence[int]) -> Term:
-    """The term with this code."""
-    stack: list[Term] = []
-    for item in reversed(code):
-        node = _NODES[item - 1] if item > 0 else Var(-item)
-        stack.append(with_children(node, [stack.pop() for _ in STEPS[type(node)]]))
-    return stack.pop()
+    return assemble([SHAPES[item - 1] if item > 0 else Var(-item) for item in code])

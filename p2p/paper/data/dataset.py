@@ -16,9 +16,10 @@ from typing import Any
 import numpy as np
 
 from p2p.kernel.props import Prop
-from p2p.kernel.terms import Term, positions
+from p2p.kernel.terms import Term
 from p2p.logic.inference import subterm_types
 from p2p.paper.data.codes import decode_prop, decode_term, encode_prop
+from p2p.paper.paths import positions
 from p2p.support import archive
 from p2p.support.archive import Array
 from p2p.support.errors import FormatError

@@ -17,13 +17,13 @@ from functools import cache
 from random import Random
 from typing import NamedTuple
 
-from p2p.kernel.props import unknowns
-from p2p.kernel.terms import BINDS, HOLE, SHAPES, STEPS, Compound, Rule, Term, Var, with_children
-from p2p.logic.inference import Sequent, premises
-from p2p.logic.reduction import BETA_REDEXES, eta_step
-from p2p.logic.unification import Meta, Unifier, resolve
+from p2p.kernel.terms import Rule, Term, Var, with_children
+from p2p.logic.inference import Judgement, premises
+from p2p.logic.reduction import eta_step
+from p2p.logic.unification import Meta, Unifier, resolve, unknowns
 from p2p.paper.data.codes import encode_prop, encode_term
 from p2p.paper.data.small import Code
+from p2p.paper.paths import BETA_REDEXES, BINDS, HOLE, SHAPES, STEPS
 
 #: A principal type can be exponential in its proof. Proofs with a larger type are drawn again.
 MAX_GOAL_SIZE = 400
@@ -47,7 +47,7 @@ class Band:
     closing: float
 
 
-def _choices(rng: Random, weights: Sequence[int], scope: int) -> Iterator[Var | Compound]:
+def _choices(rng: Random, weights: Sequence[int], scope: int) -> Iterator[Term]:
     """Every way to fill a hole, with rules drawn by weight and without replacement."""
     left = list(weights)
     while total := sum(left):
@@ -95,7 +95,7 @@ def _close(parent: _Parent, place: int, term: Term) -> bool:
 def _attempt(rng: Random, band: Band, weights: tuple[int, ...]) -> tuple[Code, Code] | None:
     unifier, goal, size = Unifier(), Meta(), 2
     root = _Parent(HOLE, [HOLE], None)
-    holes: list[tuple[_Parent, int, Sequent]] = [(root, 0, ((), goal))]
+    holes: list[tuple[_Parent, int, Judgement]] = [(root, 0, ((), goal))]
     while holes:
         parent, place, (context, wanted) = holes.pop(int(rng.random() * len(holes)))
         redexes = BETA_REDEXES.get(STEPS[type(parent.shape)][place], ()) if parent.above else ()
@@ -104,7 +104,7 @@ def _attempt(rng: Random, band: Band, weights: tuple[int, ...]) -> tuple[Code, C
             below = None if type(choice) in redexes else premises(unifier, choice, context, wanted)
             if below:
                 opened = _Parent(choice, [HOLE] * len(below), (parent, place))
-                holes += ((opened, number, sequent) for number, sequent in enumerate(below))
+                holes += ((opened, number, each) for number, each in enumerate(below))
                 break
             if below is not None and _close(parent, place, choice):
                 break

@@ -14,12 +14,12 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from p2p.kernel.props import unknowns
-from p2p.kernel.terms import SHAPES, STEPS, Term, Var, with_children
-from p2p.logic.inference import Sequent, premises
-from p2p.logic.reduction import BETA_REDEXES, Eta, eta_step
-from p2p.logic.unification import Meta, Unifier, resolve
+from p2p.kernel.terms import Term, Var, with_children
+from p2p.logic.inference import Judgement, premises
+from p2p.logic.reduction import Eta, eta_step
+from p2p.logic.unification import Meta, Unifier, resolve, unknowns
 from p2p.paper.data.codes import encode_prop, encode_term
+from p2p.paper.paths import BETA_REDEXES, SHAPES, STEPS
 
 Code = tuple[int, ...]
 
@@ -29,12 +29,12 @@ class _Gap(NamedTuple):
 
     shape: Term | None
     done: tuple[Term, ...]
-    sequents: tuple[Sequent, ...]
+    judgements: tuple[Judgement, ...]
     outer: _Gap | None
 
     @property
     def scope(self) -> int:
-        return len(self.sequents[len(self.done)][0])
+        return len(self.judgements[len(self.done)][0])
 
 
 def _grow(unifier: Unifier, gap: _Gap, choice: Term, eta: Eta) -> _Gap | Term | None:
@@ -43,15 +43,15 @@ def _grow(unifier: Unifier, gap: _Gap, choice: Term, eta: Eta) -> _Gap | Term | 
         step = STEPS[type(gap.shape)][len(gap.done)]
         if type(choice) in BETA_REDEXES.get(step, ()):
             return None
-    below = premises(unifier, choice, *gap.sequents[len(gap.done)])
+    below = premises(unifier, choice, *gap.judgements[len(gap.done)])
     if below is None:
         return None
     if below:
         return _Gap(choice, (), below, gap)
     while gap.shape is not None and gap.outer is not None:
         done = (*gap.done, choice)
-        if len(done) < len(gap.sequents):
-            return _Gap(gap.shape, done, gap.sequents, gap.outer)
+        if len(done) < len(gap.judgements):
+            return _Gap(gap.shape, done, gap.judgements, gap.outer)
         choice = with_children(gap.shape, done)
         if eta_step(choice, eta) is not None:
             return None

@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from p2p.kernel.terms import Step
 from p2p.paper.network import scheduling
+from p2p.paper.paths import Step
 from p2p.support.archive import Array
 
 if TYPE_CHECKING:

@@ -11,10 +11,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from p2p.kernel.props import Prop
-from p2p.kernel.terms import Path, Rule
+from p2p.kernel.terms import Rule
 from p2p.paper.data.codes import encode_prop
 from p2p.paper.network.batching import Forest, Paths
 from p2p.paper.network.model import Network
+from p2p.paper.paths import Path
 from p2p.paper.procedure.guide import Scorer
 from p2p.support.archive import Array
 

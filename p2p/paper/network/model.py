@@ -14,11 +14,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from p2p.kernel.terms import Rule, Step
+from p2p.kernel.terms import Rule
 from p2p.nn.layers import Concatenation, Dense
 from p2p.nn.model import Model
 from p2p.paper.network.batching import Batch, Forest, Paths
 from p2p.paper.network.layers import Aggregation, Convolution, Walk
+from p2p.paper.paths import Step
 from p2p.support.archive import Array
 
 

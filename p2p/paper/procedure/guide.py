@@ -6,7 +6,8 @@ from collections.abc import Callable, Sequence
 from typing import Protocol
 
 from p2p.kernel.props import Prop
-from p2p.kernel.terms import Path, Rule
+from p2p.kernel.terms import Rule
+from p2p.paper.paths import Path
 
 #: For each hole, given as (path, obligation), a probability for each `Rule` in order.
 Scorer = Callable[[Sequence[tuple[Path, Prop]]], Sequence[Sequence[float]]]

@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from p2p.kernel.props import Prop
-from p2p.kernel.terms import Compound, Rule, Term, Var, positions, scope
-from p2p.logic.inference import subterm_types
+from p2p.kernel.terms import Rule, Term
+from p2p.logic.datatypes import type_of
+from p2p.paper.paths import positions, scope
 from p2p.paper.procedure.guide import Guide, choice_probability
 
 
@@ -18,11 +19,10 @@ class ScoredStep(NamedTuple):
 
 
 def step_probabilities(goal: Prop, proof: Term, guide: Guide) -> list[ScoredStep]:
-    """For a proof by the paper's rules. Each obligation is a node's type in the finished proof."""
-    nodes, types = list(positions(proof)), subterm_types(proof, goal) or []
-    scores = guide.for_goal(goal)([(path, q) for (path, _), q in zip(nodes, types, strict=True)])
+    """For an annotated proof by the paper's rules. Each obligation is a node's type."""
+    nodes = [(path, node.rule, type_of(node)) for path, node in positions(proof)]
+    scores = guide.for_goal(goal)([(path, q) for path, _, q in nodes])
     return [
-        ScoredStep(len(path), node.rule, q, float(choice_probability(row, node.rule, scope(path))))
-        for (path, node), q, row in zip(nodes, types, scores, strict=True)
-        if isinstance(node, Var | Compound)
+        ScoredStep(len(path), rule, q, float(choice_probability(row, rule, scope(path))))
+        for (path, rule, q), row in zip(nodes, scores, strict=True)
     ]

@@ -16,14 +16,15 @@ import math
 import sys
 import time
 from collections.abc import Iterator
-from functools import partial
+from contextlib import suppress
 from itertools import count
 from typing import Any
 
 from p2p.kernel.props import Prop
-from p2p.kernel.terms import HOLE, SHAPES, STEPS, Compound, Path, Term, Var, fill, scope
-from p2p.logic.outcome import Search
-from p2p.oracle.checker import Checker
+from p2p.kernel.terms import Term, Var
+from p2p.logic.outcome import Outcome
+from p2p.oracle.checker import Checker, TimedChecker
+from p2p.paper.paths import HOLE, SHAPES, STEPS, Path, fill, scope
 from p2p.paper.procedure.guide import Guide, choice_probability
 
 #: A fuller queue loses its less likely half. This bounds memory, whatever the time limit.
@@ -43,21 +44,26 @@ def trim(queue: list[Any]) -> None:
         del queue[QUEUE_LIMIT // 2 :]
 
 
-def choices(variables: int) -> Iterator[Var | Compound]:
+def choices(variables: int) -> Iterator[Term]:
     """The ways to fill a hole."""
     yield from map(Var, range(variables))
     yield from SHAPES
 
 
-def synthesize(goal: Prop, guide: Guide, checker: Checker, deadline: float) -> Search:
+def synthesize(goal: Prop, guide: Guide, checker: Checker, deadline: float) -> Outcome:
     """Search until a proof is found or `time.monotonic()` passes `deadline`."""
-    search, serial = Search(), count(1)
-    check = partial(search.check, checker, goal, deadline=deadline)
+    check, serial, expansions = TimedChecker(checker, goal, deadline), count(1), 0
     began = time.monotonic()
     score = guide.for_goal(goal)
-    search.guide_seconds += time.monotonic() - began
+    guide_seconds = time.monotonic() - began
+
+    def ended(*proof: Term) -> Outcome:
+        return Outcome(
+            proof, expansions=expansions, guide_seconds=guide_seconds, checker_seconds=check.seconds
+        )
+
     queue: list[_Candidate] = [(0.0, 0, HOLE, ((),), 0, HOLE)]
-    try:
+    with suppress(TimeoutError):
         while queue:
             cost, _, parent, holes, place, choice = heapq.heappop(queue)
             term = fill(parent, holes[place], choice)
@@ -70,21 +76,18 @@ def synthesize(goal: Prop, guide: Guide, checker: Checker, deadline: float) -> S
 
             began = time.monotonic()
             scores = score(list(zip(holes, obligations, strict=True)))
-            search.guide_seconds += time.monotonic() - began
-            search.expansions += 1
+            guide_seconds += time.monotonic() - began
+            expansions += 1
             best = [max(row) for row in scores]
             place = best.index(max(best))
             variables = scope(holes[place])
             for choice in choices(variables):
                 if len(holes) == 1 and isinstance(choice, Var):
                     if check(complete := fill(term, holes[0], choice)) is not None:
-                        search.proof = complete
-                        return search
+                        return ended(complete)
                     continue
                 p = choice_probability(scores[place], choice.rule, variables)
                 total = cost - math.log(max(p, sys.float_info.min))
                 heapq.heappush(queue, (total, next(serial), term, holes, place, choice))
             trim(queue)
-    except TimeoutError:
-        pass
-    return search
+    return ended()

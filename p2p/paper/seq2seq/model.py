@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from p2p.kernel.terms import BINDS, Step
 from p2p.nn.layers import Dense
 from p2p.nn.model import Model
 from p2p.nn.recurrent import Lstm, Sequences
+from p2p.paper.paths import BINDS, Step
 from p2p.paper.seq2seq.tokens import FIRST_VARIABLE
 from p2p.support.archive import Array
 

@@ -9,14 +9,16 @@ from __future__ import annotations
 
 import heapq
 import time
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import count
 
 from p2p.kernel.props import Prop
-from p2p.kernel.terms import HOLE, STEPS, Path, Term, Var, fill, scope
-from p2p.logic.outcome import Search
-from p2p.oracle.checker import Checker
+from p2p.kernel.terms import Term, Var
+from p2p.logic.outcome import Outcome
+from p2p.oracle.checker import Checker, TimedChecker
 from p2p.paper.data.codes import encode_prop
+from p2p.paper.paths import HOLE, STEPS, Path, fill, scope
 from p2p.paper.procedure.search import choices, trim
 from p2p.paper.seq2seq.distance import DistanceTo
 from p2p.paper.seq2seq.model import Seq2Seq
@@ -30,41 +32,48 @@ _Candidate = tuple[int, int, int, Term, tuple[Path, ...], bytes, Term]
 _MOST_NODES = 2001
 
 
-def imitate(goal: Prop, network: Seq2Seq, checker: Checker, deadline: float) -> Search:
+def imitate(goal: Prop, network: Seq2Seq, checker: Checker, deadline: float) -> Outcome:
     """Search until a proof is found or `time.monotonic()` passes `deadline`."""
-    search, began = Search(), time.monotonic()
+    began, check = time.monotonic(), TimedChecker(checker, goal, deadline)
     [written] = network.translate([encode_prop(goal)[:_MOST_NODES]])
-    search.guide_seconds = time.monotonic() - began
+    guide_seconds, expansions, proof = time.monotonic() - began, 0, None
     with suppress(TimeoutError):
-        search.proof = search_near(goal, repair(written), checker, deadline, search)
-    return search
+        for proof in search_near(repair(written), check):
+            expansions += proof is None
+    proofs = (proof,) if proof else ()
+    return Outcome(
+        proofs, expansions=expansions, guide_seconds=guide_seconds, checker_seconds=check.seconds
+    )
 
 
-def search_near(
-    goal: Prop, guess: bytes, checker: Checker, deadline: float, search: Search
-) -> Term | None:
-    """Partial terms are checked as they leave the queue. Ties go to the one nearer the guess."""
+def search_near(guess: bytes, check: TimedChecker) -> Iterator[Term | None]:
+    """Yields None at each expansion, and last the proof.
+
+    Partial terms are checked as they leave the queue. Ties go to the one nearer the guess.
+    """
     term = from_tokens(guess)
-    if term is not None and search.check(checker, goal, term, deadline) is not None:
-        return term
+    if term is not None and check(term) is not None:
+        yield term
+        return
     distance, serial = DistanceTo(guess), count(1)
     queue: list[_Candidate] = [(0, 0, 0, HOLE, ((),), b"", HOLE)]
     while queue:
         *_, parent, holes, written, choice = heapq.heappop(queue)
         term = fill(parent, holes[0], choice)
-        if search.check(checker, goal, term, deadline) is None:
+        if check(term) is None:
             continue
         if choice is not HOLE:
             written += bytes([token(choice, scope(holes[0]))])
             holes = (*((*holes[0], step) for step in STEPS[type(choice)]), *holes[1:])
 
-        search.expansions += 1
+        yield None
         variables = scope(holes[0])
         for choice in choices(variables):
             if len(holes) == 1 and isinstance(choice, Var):
                 complete = fill(term, holes[0], choice)
-                if search.check(checker, goal, complete, deadline) is not None:
-                    return complete
+                if check(complete) is not None:
+                    yield complete
+                    return
                 continue
             left = len(holes) - 1 + len(STEPS[type(choice)])
             tokens = written + bytes([token(choice, variables)] + [HOLE_TOKEN] * left)
@@ -72,4 +81,3 @@ def search_near(
             entry = len(tokens) + far, far, next(serial), term, holes, written, choice
             heapq.heappush(queue, entry)
         trim(queue)
-    return None

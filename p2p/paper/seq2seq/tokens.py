@@ -10,19 +10,8 @@ binders from the outside, like the names x, y, z in a printed term.
 
 from __future__ import annotations
 
-from p2p.kernel.terms import (
-    BINDS,
-    HOLE,
-    SHAPES,
-    STEPS,
-    Hole,
-    Rule,
-    Term,
-    Var,
-    positions,
-    scope,
-    with_children,
-)
+from p2p.kernel.terms import Hole, Rule, Term, Var, assemble
+from p2p.paper.paths import BINDS, HOLE, SHAPES, STEPS, positions, scope
 
 HOLE_TOKEN = 0
 #: The token of the outermost variable.
@@ -68,7 +57,4 @@ def from_tokens(tokens: bytes) -> Term | None:
         else:
             nodes.append(SHAPES[item - 1] if item else HOLE)
             scopes += [variables + BINDS[step] for step in reversed(STEPS[type(nodes[-1])])]
-    stack: list[Term] = []
-    for node in reversed(nodes):
-        stack.append(with_children(node, [stack.pop() for _ in STEPS[type(node)]]))
-    return stack.pop()
+    return assemble(nodes)

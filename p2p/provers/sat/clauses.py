@@ -8,6 +8,7 @@ classically and intuitionistically alike. Only proving an implication is more th
 from __future__ import annotations
 
 from enum import Enum, auto
+from operator import neg
 from typing import NamedTuple
 
 from p2p.kernel.props import FALSE, TRUE, And, Implies, Or, Prop
@@ -36,7 +37,7 @@ class Clause(NamedTuple):
     reason: Reason
 
     def literals(self) -> list[int]:
-        return list(dict.fromkeys([*self.conclusions, *(-premise for premise in self.premises)]))
+        return [*dict.fromkeys((*self.conclusions, *map(neg, self.premises)))]
 
 
 class Implication(NamedTuple):

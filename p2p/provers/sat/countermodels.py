@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import permutations
 
-from p2p.kernel.kripke import Model, World, forcing
+from p2p.kernel.kripke import Countermodel, World, forcing
 from p2p.kernel.props import Atom, Prop, subformulas
 from p2p.provers.sat.clauses import Problem
 from p2p.provers.sat.worlds import Candidate
@@ -15,7 +15,7 @@ from p2p.support.limits import Tick
 _EFFORT = 400_000
 
 
-def extract(problem: Problem, root: Candidate, tick: Tick) -> Model:
+def extract(problem: Problem, root: Candidate, tick: Tick) -> Countermodel:
     worlds, seen = [root], {root}
     for world in worlds:  # which grows meanwhile
         worlds += (new := sorted(world.witnesses - seen, key=lambda other: other.facts))
@@ -30,7 +30,7 @@ def extract(problem: Problem, root: Candidate, tick: Tick) -> Model:
     return [World(frozenset(atoms[x] for x in w.true & atoms.keys()), above[w]) for w in worlds]
 
 
-def _only(model: Model, kept: Sequence[int]) -> Model:
+def _only(model: Countermodel, kept: Sequence[int]) -> Countermodel:
     places = {w: place for place, w in enumerate(kept)}
     return [
         World(model[w].atoms, frozenset(places[v] for v in model[w].above if v in places))
@@ -38,7 +38,7 @@ def _only(model: Model, kept: Sequence[int]) -> Model:
     ]
 
 
-def _with_fewer_worlds(model: Model) -> Iterator[Model]:
+def _with_fewer_worlds(model: Countermodel) -> Iterator[Countermodel]:
     everyone = range(len(model))
     for w in reversed(everyone[1:]):  # start higher up
         yield _only(model, [w, *sorted(model[w].above)])
@@ -50,11 +50,11 @@ def _with_fewer_worlds(model: Model) -> Iterator[Model]:
             yield _only(joined, [u for u in everyone if u != w])
 
 
-def shrink(goal: Prop, model: Model, tick: Tick) -> Model:
+def shrink(goal: Prop, model: Countermodel, tick: Tick) -> Countermodel:
     """Drop worlds, and then atoms, one at a time for as long as the goal still fails."""
     formulas, effort = subformulas(goal), _EFFORT
 
-    def refutes(other: Model) -> bool:
+    def refutes(other: Countermodel) -> bool:
         nonlocal effort
         effort -= (len(formulas) + len(other)) * len(other)
         return not forcing(formulas, other, tick) & 1

@@ -2,36 +2,24 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import Any
 
-from p2p.kernel.props import Prop
-from p2p.kernel.terms import Term, size
-from p2p.logic.named import Named, to_term
-from p2p.logic.outcome import Search
+from p2p.kernel.props import Prop, negation
+from p2p.kernel.terms import Term
+from p2p.logic.outcome import Outcome
 from p2p.provers.sat import countermodels, simplify
 from p2p.provers.sat import solver as sat
 from p2p.provers.sat.clauses import Problem
 from p2p.provers.sat.proofs import write_proof
 from p2p.provers.sat.worlds import Candidate, WorldSearch
-from p2p.support.limits import Tick, until
+from p2p.support.limits import Tick, at_most, until
 
-#: A proof of up to this many nodes is put in normal form, unless that makes it many times larger.
-_SMALL, _GROWTH = 1500, 6
-#: Whether a refuted goal holds classically can be a hard question, and is only a remark.
-_CLASSICAL_SLICES = 3
-
-
-def _tidy(proof: Named, tick: Tick) -> Term:
-    proof = simplify.shared(proof, tick)
-    term = to_term(proof, tick)
-    if (nodes := size(term)) <= _SMALL:
-        for _ in range(2):  # dropping an idle case can bring a new redex together
-            if (proof := simplify.normal(proof, 4 * _GROWTH * nodes, tick)) is None:
-                return term
-        if size(flat := to_term(proof, tick)) <= _GROWTH * nodes:
-            return flat
-    return term
+#: Whether a refuted goal holds classically can be a hard question, and is only a remark. The solver
+#: has so many slices to tell, and then the proof of it so many steps.
+_CLASSICAL_SLICES, _CLASSICAL_STEPS = 3, 20_000
 
 
 def _classical_world(problem: Problem, solver: Any, tick: Tick) -> Candidate | bool | None:
@@ -44,27 +32,38 @@ def _classical_world(problem: Problem, solver: Any, tick: Tick) -> Candidate | b
     return Candidate([], frozenset(x for x in solver.get_model() if x > 0), [], [])
 
 
-def decide(goal: Prop, deadline: float) -> Search:
+@contextmanager
+def _searching(goal: Prop, tick: Tick) -> Iterator[WorldSearch]:
+    problem = Problem(goal, tick)
+    literals = (clause.literals() for clause in problem.clauses)
+    with sat.incremental(literals, len(problem.variables), tick) as solver:
+        yield WorldSearch(problem, solver, tick)
+
+
+def _double_negation(goal: Prop, tick: Tick) -> Term | None:
+    """By Glivenko's theorem, ¬¬A has a proof just if A holds classically."""
+    with _searching(negation(negation(goal)), tick := at_most(_CLASSICAL_STEPS, tick)) as worlds:
+        return None if worlds.run() else write_proof(worlds.problem, tick)
+
+
+def decide(goal: Prop, deadline: float) -> Outcome:
     """`expansions` counts the calls to the SAT solver."""
-    search, tick = Search(engine="decide"), until(deadline)
+    outcome, tick = Outcome(engine="decide"), until(deadline)
     with suppress(TimeoutError):
-        problem = Problem(goal, tick)
-        literals = (clause.literals() for clause in problem.clauses)
-        with sat.incremental(literals, len(problem.variables), tick) as solver:
-            worlds = WorldSearch(problem, solver, tick)
+        with _searching(goal, tick) as worlds:
             try:
-                root = worlds.run()
+                root, problem = worlds.run(), worlds.problem
             finally:
-                search.expansions = worlds.calls
+                outcome = replace(outcome, expansions=worlds.calls)
             if root is None:
-                search.proof = _tidy(write_proof(problem, tick), tick)
-                return search
+                return replace(outcome, proofs=(simplify.tidy(write_proof(problem, tick), tick),))
             # From here on the answer stands, and only gets better while there is time.
-            search.model = countermodels.extract(problem, root, tick)
-            single = _classical_world(problem, solver, tick) if root.witnesses else root
+            model = countermodels.extract(problem, root, tick)
+            outcome = replace(outcome, countermodel=model)
+            single = _classical_world(problem, worlds.solver, tick) if root.witnesses else root
         if isinstance(single, Candidate):
-            search.model, search.classical = countermodels.extract(problem, single, tick), False
-        elif single is False:
-            search.classical = True
-        search.model = countermodels.shrink(goal, search.model, tick)
-    return search
+            model = countermodels.extract(problem, single, tick)
+        outcome = replace(outcome, countermodel=countermodels.shrink(goal, model, tick))
+        if single is False:
+            outcome = replace(outcome, double_negation=_double_negation(goal, tick))
+    return outcome

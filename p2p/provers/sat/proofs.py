@@ -12,8 +12,20 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import count
 
-from p2p.kernel.terms import Abs, Absurd, App, CasePair, CaseSum, Left, Let, Pair, Right, Unit
-from p2p.logic.named import Named, abstracted, applied
+from p2p.kernel.terms import (
+    Absurd,
+    App,
+    CasePair,
+    CaseSum,
+    Left,
+    Let,
+    Pair,
+    Ref,
+    Right,
+    Term,
+    Unit,
+)
+from p2p.logic.variables import abstracted, applied
 from p2p.provers.sat import solver as sat
 from p2p.provers.sat.clauses import Clause, Problem, Reason
 from p2p.provers.sat.propagation import ASSUMED, Propagator
@@ -35,49 +47,51 @@ class _Writer:
         self.lemmas: dict[int, int] = {}  # by clause, for those that are used
         self.target = problem.target
 
-    def _lemma(self, number: int) -> int:
-        return self.lemmas.setdefault(number, next(self.fresh))
+    def _lemma(self, number: int) -> Term:
+        return Ref(self.lemmas.setdefault(number, next(self.fresh)))
 
-    def _conclusion(self, number: int, names: _Names) -> Named:
+    def _conclusion(self, number: int, names: _Names) -> Term:
         """For a clause with one conclusion, and true premises."""
         clause = self.clauses[number]
-        values = [names[premise] for premise in clause.premises]
+        values = [Ref(names[premise]) for premise in clause.premises]
         match clause.reason:
             case Reason.HYPOTHESIS:
-                return self.hypotheses[number]
+                return Ref(self.hypotheses[number])
             case Reason.APPLY:
-                return App, values[0], values[1]
+                return App(*values)
             case Reason.PAIR:
-                return Pair, values[0], values[1]
+                return Pair(*values)
             case Reason.FIRST | Reason.SECOND:
                 x, y = next(self.fresh), next(self.fresh)
-                return CasePair, values[0], x, y, x if clause.reason is Reason.FIRST else y
+                return CasePair(
+                    values[0], Ref(x if clause.reason is Reason.FIRST else y), names=(x, y)
+                )
             case Reason.LEFT | Reason.RIGHT:
-                return Left if clause.reason is Reason.LEFT else Right, values[0]
+                return (Left if clause.reason is Reason.LEFT else Right)(values[0])
             case Reason.CONSTANT:
                 ignored = self.problem.implications[clause.conclusions[0]].assumed
                 return abstracted([next(self.fresh) for _ in ignored], values[0])
             case Reason.UNIT:
-                return (Unit,)
+                return Unit()
         return applied(self._lemma(number), values)
 
-    def _finish(self, variable: int, value: Named, names: _Names) -> Named:
-        return value if variable == self.target else (App, names[-variable], value)
+    def _finish(self, variable: int, value: Term, names: _Names) -> Term:
+        return value if variable == self.target else App(Ref(names[-variable]), value)
 
-    def _contradiction(self, number: int, names: _Names) -> Named:
+    def _contradiction(self, number: int, names: _Names) -> Term:
         """T, from a clause that is false."""
         clause = self.clauses[number]
         if clause.reason is Reason.STEP:
-            return applied(self._lemma(number), [names[-literal] for literal in clause.literals()])
+            return applied(self._lemma(number), [Ref(names[-x]) for x in clause.literals()])
         if clause.reason is Reason.ABSURD:
-            return Absurd, names[clause.premises[0]]
+            return Absurd(Ref(names[clause.premises[0]]))
         if clause.reason is Reason.CASES:
             (a, b), x, y = clause.conclusions, next(self.fresh), next(self.fresh)
-            left, right = self._finish(a, x, names), self._finish(b, y, names)
-            return CaseSum, names[clause.premises[0]], x, left, y, right
+            left, right = self._finish(a, Ref(x), names), self._finish(b, Ref(y), names)
+            return CaseSum(Ref(names[clause.premises[0]]), left, right, names=(x, y))
         return self._finish(clause.conclusions[0], self._conclusion(number, names), names)
 
-    def _with_literals(self, literals: list[int], names: _Names, body: Named) -> Named:
+    def _with_literals(self, literals: list[int], names: _Names, body: Term) -> Term:
         """Bind the names of propagated `literals`, which are in trail order, around `body`."""
         reasons, parts = self.propagator.reasons, dict[int, dict[object, int]]()
         for literal in literals:  # a pair is taken apart once, where its first part is needed
@@ -95,17 +109,17 @@ class _Writer:
                 clash = self._contradiction(number, names)
                 del names[-literal]
                 if literal < 0:
-                    body = Let, name, (Abs, other, clash), body
+                    body = Let(abstracted([other], clash), body, names=(name,))
                 else:
-                    body = Let, other, (Abs, name, body), clash
+                    body = Let(abstracted([name], body), clash, names=(other,))
             elif clause.reason not in (Reason.FIRST, Reason.SECOND):
-                body = Let, name, self._conclusion(number, names), body
+                body = Let(self._conclusion(number, names), body, names=(name,))
             elif (uses := parts[clause.premises[0]])["first use"] == literal:
                 x, y = (
                     names[uses[side]] if side in uses else next(self.fresh)
                     for side in (Reason.FIRST, Reason.SECOND)
                 )
-                body = CasePair, names[clause.premises[0]], x, y, body
+                body = CasePair(Ref(names[clause.premises[0]]), body, names=(x, y))
         return body
 
     def _name(self, needed: set[int], names: _Names, start: int = 0) -> list[int]:
@@ -118,7 +132,7 @@ class _Writer:
     def _falsifiers(self, number: int) -> list[int]:
         return [-literal for literal in self.clauses[number].literals()]
 
-    def _by_cases(self, names: _Names, needed: set[int]) -> Named:
+    def _by_cases(self, names: _Names, needed: set[int]) -> Term:
         """T, by the solver's steps. Adds to `needed` the literals known by now that it uses."""
         propagator, known = self.propagator, set(self.propagator.reasons)
 
@@ -135,7 +149,7 @@ class _Writer:
                 self.clauses.append(Clause(*sides, Reason.STEP))
         names.update({literal: next(self.fresh) for literal in known - names.keys()})
 
-        def derive(assumed: list[int]) -> Named:
+        def derive(assumed: list[int]) -> Term:
             conflict = propagator.assume(assumed)
             assert conflict is not None, "a step of the solver's does not follow by propagation"
             causes = propagator.causes(self._falsifiers(conflict), known)
@@ -152,15 +166,15 @@ class _Writer:
         for number in reversed(steps):
             propagator.remove(number)
             if number in self.lemmas:
-                body = Let, self.lemmas[number], derive(self._falsifiers(number)), body
+                body = Let(derive(self._falsifiers(number)), body, names=(self.lemmas[number],))
         return body
 
-    def _entailment(self, assumed: Sequence[int], target: int) -> Named:
+    def _entailment(self, assumed: Sequence[int], target: int) -> Term:
         """A function from `assumed` to `target`."""
         binders = [next(self.fresh) for _ in assumed]
         names, self.target = dict(zip(assumed, binders, strict=True)), target
         if target in names:
-            return abstracted(binders, names[target])
+            return abstracted(binders, Ref(names[target]))
         needed: set[int] = set()
         conflict = self.propagator.assume([*assumed, -target])
         if conflict is None:
@@ -174,7 +188,7 @@ class _Writer:
         self.propagator.undo(0)
         return abstracted(binders, body)
 
-    def write(self) -> Named:
+    def write(self) -> Term:
         body = self._entailment((), self.problem.target)
         for number, clause in reversed(list(enumerate(self.problem.clauses))):
             if clause.reason is Reason.LEMMA:
@@ -182,9 +196,9 @@ class _Writer:
                 if number in self.lemmas:
                     assumed, conclusion, _ = self.problem.implications[clause.conclusions[0]]
                     value = self._entailment([*clause.premises, *assumed], conclusion)
-                    body = Let, self.lemmas[number], value, body
+                    body = Let(value, body, names=(self.lemmas[number],))
         return abstracted(self.hypotheses, body)
 
 
-def write_proof(problem: Problem, tick: Tick) -> Named:
+def write_proof(problem: Problem, tick: Tick) -> Term:
     return _Writer(problem, tick).write()

@@ -1,53 +1,48 @@
-"""A goal as the user gave it: its text, its name, its hypotheses and the proposition they make."""
+"""From the texts of a goal and its hypotheses to a `Goal`."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from p2p.kernel.props import Implies, Prop
+from p2p.kernel.props import Implies
+from p2p.logic.datatypes import plain
+from p2p.logic.goal import Given, Goal
 from p2p.support.errors import P2PError, ParseError
-from p2p.syntax import sugar
 from p2p.syntax.names import HASKELL_KEYWORDS
 from p2p.syntax.read.props import parse_signature
-from p2p.syntax.read.tokens import is_name
+from p2p.syntax.read.tokens import is_name, without_comments
 from p2p.syntax.read.tptp import looks_like_tptp, parse_tptp
 from p2p.syntax.write.props import show_prop
 
 
-class Problem(NamedTuple):
-    """The text of a TPTP file, and its name."""
+class Source(NamedTuple):
+    """The text of a goal, and where it begins. A TPTP `problem` is a whole file, and has a name."""
 
     text: str
-    name: str
+    path: str = ""
+    line: int = 1
+    problem: str | None = None
+
+    def placed(self, error: P2PError) -> str:
+        """The error's message, after its place in the file."""
+        if not self.path:
+            return str(error)
+        if self.problem is not None:
+            return f"{self.path}: {error}"
+        if isinstance(error, ParseError):
+            return f"{self.path}:{self.line + error.line - 1}: {error.in_its_line()}"
+        return f"{self.path}:{self.line}: {error}"
 
 
-class Goal(NamedTuple):
-    """`prop` is `first given → … → the goal itself`, and `written` is the same with its sugar."""
-
-    text: str
-    name: str | None
-    given: tuple[str, ...]
-    written: Prop
-    prop: Prop
-
-    @property
-    def conclusion(self) -> Prop:
-        rest = self.prop
-        for _ in self.given:
-            assert isinstance(rest, Implies)
-            rest = rest.right
-        return rest
-
-
-def read_given(texts: Sequence[str]) -> dict[str, Prop]:
-    """Hypotheses by name. Those without one are h1, h2, … by their place."""
+def read_given(texts: Sequence[str]) -> tuple[Given, ...]:
+    """Those without a name are h1, h2, … by their place."""
     if isinstance(texts, str):
         raise P2PError("given takes a list of hypotheses, such as ['f :: a -> b']")
-    given: dict[str, Prop] = {}
+    given: dict[str, Given] = {}
     for place, text in enumerate(texts, 1):
         try:
-            name, written = parse_signature(text, quantified=False)
+            name, _, written, start = parse_signature(text, quantified=False)
         except ParseError as error:
             raise P2PError(f"given {place}: {error}") from error
         name = name or f"h{place}"
@@ -55,19 +50,19 @@ def read_given(texts: Sequence[str]) -> dict[str, Prop]:
             raise P2PError(f"given {place}: its name must begin with a small letter, not {name}")
         if name in given or name in HASKELL_KEYWORDS or name == "absurd":
             raise P2PError(f"given {place}: the name {name} is taken")
-        given[name] = written
-    return given
+        given[name] = Given(name, " ".join(without_comments(text)[start:].split()), written)
+    return tuple(given.values())
 
 
-def read_goal(source: str | Problem, given: Sequence[str] = ()) -> Goal:
+def read_goal(source: str | Source, given: tuple[Given, ...] = ()) -> Goal:
     """Raises `ParseError`. The text of a TPTP problem becomes its formula in our own notation."""
-    if isinstance(source, Problem) or looks_like_tptp(source):
-        text, name = source if isinstance(source, Problem) else (source, None)
+    text, _, _, name = Source(source) if isinstance(source, str) else source
+    bound: tuple[str, ...] = ()
+    if name is not None or looks_like_tptp(text):
         written = parse_tptp(text)
         text = show_prop(written, "ascii")
     else:
-        text, (name, written) = source.strip(), parse_signature(source)
-    hypotheses = read_given(given)
-    for hypothesis in reversed(hypotheses.values()):
-        written = Implies(hypothesis, written)
-    return Goal(text, name, tuple(hypotheses), written, sugar.plain(written))
+        name, bound, written, _ = parse_signature(text)
+    for hypothesis in reversed(given):
+        written = Implies(hypothesis.type, written)
+    return Goal(text.strip(), name, given, written, plain(written), bound)

@@ -8,96 +8,87 @@ True
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import NoReturn
+from functools import partial
+from typing import NamedTuple, NoReturn
 
-from p2p.kernel.props import FALSE, TRUE, And, Atom, Implies, Or, Prop, equivalence, negation
-from p2p.support.limits import deep_recursion
-from p2p.syntax import sugar
+from p2p.kernel.props import FALSE, TRUE, And, Atom, Data, Implies, Or, Prop, equivalence, negation
+from p2p.logic.datatypes import plain
+from p2p.syntax.read.formulas import CONSTRUCTOR, NEGATION, Grammar, Operator, formula
 from p2p.syntax.read.tokens import Tokens, is_name
 
-_OPERATORS: dict[str, tuple[int, Callable[[Prop, Prop], Prop]]] = {
-    "<->": (1, equivalence),
-    "->": (2, Implies),
-    "=>": (2, Implies),
-    "|": (3, Or),
-    "&": (4, And),
+CONNECTIVES = {
+    "<->": Operator(1, equivalence),
+    "->": Operator(2, Implies),
+    "=>": Operator(2, Implies),
+    "|": Operator(3, Or),
+    "&": Operator(4, And),
+}
+_PREFIXES = {
+    "~": Operator(NEGATION, negation, 1),
+    "Either": Operator(CONSTRUCTOR, Or),
+    "Maybe": Operator(CONSTRUCTOR, partial(Data, "Maybe"), 1),
 }
 _CONSTANTS = {
     **dict.fromkeys(["false", "False", "Void", "⊥"], FALSE),
     **dict.fromkeys(["true", "True", "⊤"], TRUE),
-    "Bool": sugar.BOOL,
+    "Bool": Data("Bool"),
 }
 _QUANTIFIERS = ("forall", "∀", "∃")
 #: No atom has one of these names.
 RESERVED = frozenset([*_CONSTANTS, *_QUANTIFIERS, "Either", "Maybe"])
 
 
-def _unsupported(tokens: Tokens, what: str, at: int | None = None) -> NoReturn:
-    tokens.fail(f"{what} is not supported", at)
+class Signature(NamedTuple):
+    """`name :: forall bound. type`, where `start` is the place in the text that follows `::`."""
+
+    name: str | None
+    bound: tuple[str, ...]
+    type: Prop
+    start: int
 
 
 def _refuse_application(tokens: Tokens) -> NoReturn:
     """A name has an argument. Reading the two as an atom could refute a type that has a value."""
     head, argument = tokens.peek(-1), tokens.peek()
     if head in ("exists", "all", "some") and is_name(argument):
-        _unsupported(tokens, "a quantifier", tokens.at - 1)
+        tokens.refuse("a quantifier", tokens.at - 1)
     if head[0].isupper() and "=>" in tokens.words[tokens.at :]:
-        _unsupported(tokens, f"a class constraint ({head})", tokens.at - 1)
-    tokens.fail(
+        tokens.refuse(f"a class constraint ({head})", tokens.at - 1)
+    tokens.refuse(
         f"expected a connective, found {argument[:40]!r}: a type constructor or predicate "
-        f"with an argument ({head[:40]}) is not supported"
+        f"with an argument ({head[:40]})"
     )
 
 
-def _formula(tokens: Tokens, loosest: int, depth: int) -> Prop:
-    left = _unary(tokens, depth)
-    while (operator := _OPERATORS.get(tokens.words[tokens.at])) and operator[0] >= loosest:
-        tokens.at += 1
-        left = operator[1](left, _formula(tokens, operator[0], depth + 1))
-    return left
-
-
-def _unary(tokens: Tokens, depth: int) -> Prop:
-    tokens.limit_nesting(depth)
+def _leaf(tokens: Tokens, is_argument: bool) -> Prop:
     word = tokens.words[tokens.at]
-    if word in ("~", "Either", "Maybe"):
+    if word not in RESERVED and is_name(word):
         tokens.at += 1
-        if word == "~":
-            return negation(_unary(tokens, depth + 1))
-        first = _operand(tokens, depth)
-        return Or(first, _operand(tokens, depth)) if word == "Either" else sugar.Maybe(TRUE, first)
-    operand = _operand(tokens, depth)
-    following = tokens.words[tokens.at]
-    if type(operand) is Atom and word != "(" and (following in ("(", "[") or is_name(following)):
-        _refuse_application(tokens)
-    return operand
-
-
-def _operand(tokens: Tokens, depth: int) -> Prop:
-    word = tokens.words[tokens.at]
-    if word == "(":
-        tokens.at += 1
-        if tokens.skip(")"):
-            return TRUE
-        parts = [_formula(tokens, 1, depth + 1)]
-        while not tokens.skip(")"):
-            if not tokens.skip(","):
-                tokens.unexpected("a connective or ')'")
-            parts.append(_formula(tokens, 1, depth + len(parts)))
-        return sugar.tuple_of(parts)
+        following = tokens.words[tokens.at]
+        if not is_argument and (following in ("(", "[") or is_name(following)):
+            _refuse_application(tokens)
+        return Atom(word)
     if word in _CONSTANTS:
         return _CONSTANTS[tokens.take()]
+    if tokens.skip("("):
+        tokens.expect(")")
+        return TRUE
     if word in _QUANTIFIERS or (word in ("!", "?") and tokens.peek(1) == "["):
-        _unsupported(tokens, "a quantifier (but for a forall around the whole goal)")
+        tokens.refuse("a quantifier (but for a forall around the whole goal)")
     if word == "[":
-        _unsupported(tokens, "a list type")
+        tokens.refuse("a list type")
     if word in RESERVED:
         tokens.fail(f"here {word} and its arguments need parentheses")
-    if not is_name(word):
-        tokens.unexpected("an atom or '('")
-    tokens.at += 1
-    return Atom(word)
+    return tokens.unexpected("an atom or '('")
+
+
+def _tuple(*parts: Prop) -> Prop:
+    return (
+        parts[0] if len(parts) == 1 else And(*parts) if len(parts) == 2 else Data("Tuple", *parts)
+    )
+
+
+_GRAMMAR = Grammar(CONNECTIVES, _PREFIXES, _leaf, _tuple)
 
 
 def _name(tokens: Tokens) -> str | None:
@@ -109,35 +100,35 @@ def _name(tokens: Tokens) -> str | None:
         end = opening.index("::")
         if end > 2 and opening[end - 1] == ")" and not any(map(is_name, opening[:end])):
             tokens.at = end + 1
-            return "(" + tokens.text.partition("(")[2].partition(")")[0] + ")"
+            return tokens.text[tokens.span(0)[0] : tokens.span(end - 1)[1]]
     return None
 
 
-def _refuse_bare_constraint(tokens: Tokens) -> None:
-    """`f :: HasCallStack => a -> a` is Haskell, though `P => Q` is logic."""
-    if tokens.peek()[:1].isupper() and tokens.peek(1) == "=>" and "->" in tokens.words:
-        _unsupported(tokens, f"a class constraint ({tokens.peek()})")
-
-
-@deep_recursion()
-def parse_signature(text: str, quantified: bool = True) -> tuple[str | None, Prop]:
-    """The name, if there is one, and the type as written: see `sugar`. Raises `ParseError`."""
-    tokens = Tokens(text)
+def parse_signature(text: str, quantified: bool = True) -> Signature:
+    """Raises `ParseError`."""
+    tokens, bound = Tokens(text), []
     name = _name(tokens)
+    start = tokens.span(tokens.at)[0] if name else 0
     if not quantified and tokens.peek() in _QUANTIFIERS:
-        _unsupported(tokens, "a quantifier in a hypothesis")
+        tokens.refuse("a quantifier in a hypothesis")
     while tokens.skip("forall", "∀"):
         while is_name(tokens.peek()):
-            tokens.take()
+            bound.append(tokens.take())
         tokens.expect(".", ",")
-    if tokens.at:
-        _refuse_bare_constraint(tokens)
-    written = _formula(tokens, 1, 0)
+    # `f :: HasCallStack => a -> a` is Haskell, though `P => Q` is logic.
+    if (
+        tokens.at
+        and tokens.peek()[:1].isupper()
+        and tokens.peek(1) == "=>"
+        and "->" in tokens.words
+    ):
+        tokens.refuse(f"a class constraint ({tokens.peek()})")
+    written = formula(tokens, _GRAMMAR)
     if tokens.peek():
         tokens.unexpected("a connective or the end")
-    return name, written
+    return Signature(name, tuple(bound), written, start)
 
 
 def parse_prop(text: str) -> Prop:
-    """The proposition that `text` spells. Raises `ParseError`."""
-    return sugar.plain(parse_signature(text)[1])
+    """The proposition that `text` spells, in sums and pairs. Raises `ParseError`."""
+    return plain(parse_signature(text).type)

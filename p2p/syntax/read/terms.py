@@ -11,7 +11,6 @@ True
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 from p2p.kernel.terms import (
     Abs,
@@ -28,7 +27,7 @@ from p2p.kernel.terms import (
     Unit,
     Var,
 )
-from p2p.support.limits import deep_recursion
+from p2p.support.limits import Recursion, evaluate
 from p2p.syntax.read.tokens import Tokens, is_name
 
 #: Each constructor of a sum: its side, whether it has a value, and the other one of its type.
@@ -62,18 +61,20 @@ _WRAPPERS: dict[str, type[Absurd | Left | Right]] = {
 #: The names in scope, nearest binder first. A variable that the text does not name is "".
 Names = tuple[str, ...]
 #: A name, or a pair of patterns.
-_Pattern = Any
+_Pattern = str | tuple["_Pattern", "_Pattern"]
 
 
-def _bind(pattern: _Pattern, names: Names) -> tuple[Names, list[int]]:
+def _bind(patterns: Sequence[_Pattern], names: Names) -> tuple[Names, list[int]]:
     """The scope under a binder, and the variables that are taken apart on the way, in order."""
     subjects: list[int] = []
-    todo, names = [(pattern, len(names))], (pattern if isinstance(pattern, str) else "", *names)
-    for part, level in todo:  # which grows meanwhile
-        if not isinstance(part, str):
+    todo: list[tuple[Sequence[_Pattern], int | None]] = [(patterns, None)]
+    for parts, level in todo:  # which grows meanwhile
+        if level is not None:
             subjects.append(len(names) - 1 - level)
-            todo += (part[0], len(names)), (part[1], len(names) + 1)
-            names = (*(x if isinstance(x, str) else "" for x in reversed(part)), *names)
+        for part in parts:
+            if not isinstance(part, str):
+                todo.append((part, len(names)))
+            names = part if isinstance(part, str) else "", *names
     return names, subjects
 
 
@@ -90,10 +91,9 @@ class TermReader:
         self.tokens = Tokens(text, lambdas=True)
         self.places: dict[int, tuple[int, Names, Term]] = {}
 
-    @deep_recursion()
     def read(self, free: Sequence[str] = ()) -> Term:
         """The term, under one binder for each of `free`. Raises `ParseError`."""
-        term = self._term(tuple(reversed(free)))
+        term = evaluate(self._term(tuple(reversed(free))))
         if self.tokens.peek():
             self.tokens.unexpected("the end")
         for _ in free:
@@ -104,85 +104,83 @@ class TermReader:
         self.places.setdefault(id(term), (at, names, term))
         return term
 
-    def _pattern(self) -> _Pattern:
+    def _pattern(self) -> Recursion[_Pattern]:
         tokens = self.tokens
         if not tokens.skip("("):
             if not is_name(tokens.peek()) or tokens.peek() in KEYWORDS:
                 tokens.unexpected("a variable")
             return "" if (name := tokens.take()) == "_" else name
-        parts = [] if tokens.peek() == ")" else [self._pattern()]
+        parts = [] if tokens.peek() == ")" else [(yield self._pattern())]
         while tokens.skip(","):
-            parts.append(self._pattern())
+            parts.append((yield self._pattern()))
         tokens.expect(")")
         pattern = parts.pop() if parts else ""
         for part in reversed(parts):
             pattern = part, pattern
         return pattern
 
-    def _under(self, pattern: _Pattern, names: Names) -> Term:
-        names, subjects = _bind(pattern, names)
-        return _unpacked(subjects, self._term(names))
+    def _under(self, pattern: _Pattern, names: Names) -> Recursion[Term]:
+        names, subjects = _bind([pattern], names)
+        return _unpacked(subjects, (yield self._term(names)))
 
-    def _lambda(self, names: Names) -> Term:
-        at, (inner, subjects) = self.tokens.at, _bind(self._pattern(), names)
+    def _lambda(self, names: Names) -> Recursion[Term]:
+        at, (inner, subjects) = self.tokens.at, _bind([(yield self._pattern())], names)
         if self.tokens.skip("->", "."):
-            body = self._term(inner)
+            body = yield self._term(inner)
         elif self.tokens.peek() == "(" or is_name(self.tokens.peek()):
-            body = self._lambda(inner)
+            body = yield self._lambda(inner)
         else:
             self.tokens.unexpected("a variable, '->' or '.'")
         return self._placed(Abs(_unpacked(subjects, body)), at, names)
 
-    def _term(self, names: Names) -> Term:
+    def _term(self, names: Names) -> Recursion[Term]:
         tokens, at = self.tokens, self.tokens.at
         term: Term
         if tokens.skip("\\"):
-            term = self._lambda(names)
+            term = yield self._lambda(names)
         elif tokens.skip("let"):
-            pattern = self._pattern()
+            pattern = yield self._pattern()
             tokens.expect("=")
-            value = self._term(names)
+            value = yield self._term(names)
             tokens.expect("in")
-            term = Let(value, self._under(pattern, names))
+            term = Let(value, (yield self._under(pattern, names)))
         elif tokens.skip("if"):
-            subject = self._term(names)
+            subject = yield self._term(names)
             tokens.expect("then")
-            right = self._under("", names)
+            right = yield self._under("", names)
             tokens.expect("else")
-            term = CaseSum(subject, self._under("", names), right)
+            term = CaseSum(subject, (yield self._under("", names)), right)
         elif tokens.skip("case"):
-            subject = self._term(names)
+            subject = yield self._term(names)
             tokens.expect("of")
             braced = tokens.skip("{")
-            term = self._branches(subject, names)
+            term = yield self._branches(subject, names)
             if braced:
                 tokens.expect("}")
         else:
-            term = self._application(names)
+            term = yield self._application(names)
         return self._placed(term, at, names)
 
-    def _branches(self, subject: Term, names: Names) -> Term:
+    def _branches(self, subject: Term, names: Names) -> Recursion[Term]:
         tokens = self.tokens
         if tokens.peek() == "}":
             return Absurd(subject)
         if tokens.peek() not in _CONSTRUCTORS:
-            pattern = self._pattern()
+            pattern = yield self._pattern()
             tokens.expect("->")
             if isinstance(pattern, str):
-                return Let(subject, self._under(pattern, names))
+                return Let(subject, (yield self._under(pattern, names)))
             inner, subjects = _bind(pattern, names)
-            if len(subjects) == 1:
-                return CasePair(subject, self._term((*inner[:2], *names)))
-            return Let(subject, _unpacked(subjects, self._term(inner)))
+            return CasePair(subject, _unpacked(subjects, (yield self._term(inner))))
         bodies: dict[type, Term] = {}
         for word in (tokens.peek(), _CONSTRUCTORS[tokens.peek()][2]):
             if bodies:
                 tokens.skip(";")
             tokens.expect(word)
             side, has_value, _ = _CONSTRUCTORS[word]
-            pattern = self._pattern() if has_value else ""
+            pattern = (yield self._pattern()) if has_value else ""
             tokens.expect("->")
-            bodies[side] = self._under(pattern, names)
+            bodies[side] = yield self._under(pattern, names)
         return CaseSum(subject, bodies[Left], bodies[Right])
 
     def _more_operands(self) -> bool:
@@ -195,22 +193,22 @@ class TermReader:
             return tokens.peek(end) != "->"
         return word in ("(", "[") or (is_name(word) and word not in _ENDINGS)
 
-    def _application(self, names: Names) -> Term:
+    def _application(self, names: Names) -> Recursion[Term]:
         at, word = self.tokens.at, self.tokens.peek()
-        term = self._operand(names)
+        term = yield self._operand(names)
         if word in _WRAPPERS and word not in names and self._more_operands():
-            term = self._placed(_WRAPPERS[word](self._operand(names)), at, names)
+            term = self._placed(_WRAPPERS[word]((yield self._operand(names))), at, names)
         while self._more_operands():
-            term = self._placed(App(term, self._operand(names)), at, names)
+            term = self._placed(App(term, (yield self._operand(names))), at, names)
         return term
 
-    def _operand(self, names: Names) -> Term:
+    def _operand(self, names: Names) -> Recursion[Term]:
         tokens, at, word = self.tokens, self.tokens.at, self.tokens.peek()
         term: Term
         if tokens.skip("("):
-            parts = [Unit() if tokens.peek() == ")" else self._term(names)]
+            parts = [Unit() if tokens.peek() == ")" else (yield self._term(names))]
             while tokens.skip(","):
-                parts.append(self._term(names))
+                parts.append((yield self._term(names)))
             tokens.expect(")")
             term = parts.pop()
             for part in reversed(parts):

@@ -8,31 +8,31 @@ True
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 from functools import reduce
 
 from p2p.kernel.props import FALSE, TRUE, And, Atom, Implies, Or, Prop, equivalence, negation
-from p2p.support.limits import deep_recursion
-from p2p.syntax.read.props import RESERVED
-from p2p.syntax.read.tokens import Tokens
+from p2p.syntax.read.formulas import NEGATION, Grammar, Operator, formula
+from p2p.syntax.read.props import CONNECTIVES, RESERVED
+from p2p.syntax.read.tokens import Tokens, is_name
 
-_TOKEN = re.compile(
-    r"%.*|/\*(?s:.*?)(?:\*/|\Z)|(\$?\w+|'(?:[^'\\\n]|\\.)*'|<=>|<~>|=>|<=|~\||~&|!=|\S)"
-)
+_QUOTED = r"""'(?:[^'\\\n]|\\.)*+'|"(?:[^"\\\n]|\\.)*+" """.strip()
+_COMMENT = r"%[^\n\r]*+|/\*(?s:.*?)\*/"
+_TOKEN = re.compile(rf"{_COMMENT}|([+-]\d+|\$?\w+|{_QUOTED}|<=>|<~>|=>|<=|~\||~&|!=|/\*(?s:.*)|\S)")
 _OPENING = re.compile(
-    r"(?:[\s\ufeff]++|%.*+|/\*(?s:.*?)\*/)*+(?:(?:fof|cnf|tff|thf)\s*\([^,()]*,|include\s*\(\s*')"
+    rf"(?:[\s\ufeff]++|{_COMMENT})*+"
+    rf"(?:(?:fof|cnf|tff|thf|tcf)\s*\(\s*(?:{_QUOTED}|[^,()]*)\s*,|include\s*\(\s*')"
 )
-_OPERATORS: dict[str, tuple[int, Callable[[Prop, Prop], Prop]]] = {
-    "<->": (1, equivalence),  # which is how `Tokens` spells <=>
-    "<~>": (1, lambda a, b: negation(equivalence(a, b))),
-    "=>": (2, Implies),
-    "<=": (2, lambda a, b: Implies(b, a)),
-    "|": (3, Or),
-    "~|": (3, lambda a, b: negation(Or(a, b))),
-    "&": (4, And),
-    "~&": (4, lambda a, b: negation(And(a, b))),
+_CONNECTIVES = CONNECTIVES | {
+    "<~>": Operator(1, lambda a, b: negation(equivalence(a, b))),
+    "<=": Operator(2, lambda a, b: Implies(b, a)),
+    "~|": Operator(3, lambda a, b: negation(Or(a, b))),
+    "~&": Operator(4, lambda a, b: negation(And(a, b))),
 }
-_PREMISES = ("axiom", "hypothesis", "definition", "assumption", "lemma", "theorem", "corollary")
+_PREMISES = "axiom hypothesis definition assumption lemma theorem corollary plain".split()
+_OTHER_ROLES = (
+    "negated_conjecture question type logic interpretation fi_domain fi_functors fi_predicates "
+    "unknown".split()
+)
 
 
 def looks_like_tptp(text: str) -> bool:
@@ -47,63 +47,68 @@ def _atom(word: str) -> Atom:
     return Atom(f"{name}'" if name in RESERVED else name)
 
 
-def _formula(tokens: Tokens, loosest: int, depth: int) -> Prop:
-    left = _unary(tokens, depth)
-    while (operator := _OPERATORS.get(tokens.peek())) and operator[0] >= loosest:
-        tokens.take()
-        left = operator[1](left, _formula(tokens, operator[0], depth + 1))
-    return left
-
-
-def _unary(tokens: Tokens, depth: int) -> Prop:
-    tokens.limit_nesting(depth)
+def _leaf(tokens: Tokens, is_argument: bool) -> Prop:
     word = tokens.peek()
-    if tokens.skip("("):
-        inside = _formula(tokens, 1, depth + 1)
-        tokens.expect(")")
-        return inside
-    if tokens.skip("~"):
-        return negation(_unary(tokens, depth + 1))
     if tokens.skip("$true", "$false"):
         return TRUE if word == "$true" else FALSE
     if word in ("!", "?"):
-        tokens.fail("a quantifier is not supported: goals are propositional")
+        tokens.refuse("a quantifier")
+    if word[:1] in ("$", '"') or word[-1:].isdigit() and not is_name(word):
+        tokens.refuse(f"{word[:40]}, which is no proposition,")
     if not word[:1].islower() and not (word.startswith("'") and len(word) > 2):
         tokens.unexpected("a lower-case atom or '('")
     tokens.take()
     if tokens.peek() in ("(", "=", "!="):
-        tokens.fail("a predicate with arguments is not supported: goals are propositional")
+        tokens.refuse("a predicate with arguments")
     return _atom(word)
 
 
-def _skip_annotations(tokens: Tokens) -> None:
+_GRAMMAR = Grammar(_CONNECTIVES, {"~": Operator(NEGATION, negation, 1)}, _leaf)
+
+
+def _skip_until(tokens: Tokens, *ends: str) -> None:
+    """Pass all up to the first of `ends` that is in no brackets."""
     depth = 0
-    while tokens.peek() and (depth or tokens.peek() != ")"):
-        depth += {"(": 1, ")": -1}.get(tokens.take(), 0)
+    while tokens.peek() and (depth or tokens.peek() not in ends):
+        depth += {"(": 1, "[": 1, ")": -1, "]": -1}.get(tokens.peek(), 0)
+        if depth < 0 or (tokens.peek() == "." and tokens.peek(1) == "fof"):
+            tokens.unexpected("')'")  # or the formulas that follow would be passed over too
+        tokens.take()
 
 
-@deep_recursion()
+def _role(tokens: Tokens) -> str:
+    """What follows a hyphen, as in `axiom-local`, makes no difference in this logic."""
+    role = tokens.peek()
+    if role in _OTHER_ROLES:
+        tokens.refuse(f"the role {role}")
+    if not tokens.skip("conjecture", *_PREMISES):
+        tokens.unexpected("the role conjecture, axiom or another kind of premise")
+    if tokens.peek().startswith("-"):
+        _skip_until(tokens, ",")
+    return role
+
+
 def parse_tptp(text: str) -> Prop:
     """Several conjectures must all be proved. Raises `ParseError`."""
     tokens, premises, conjectures = Tokens(text, _TOKEN), list[Prop](), list[Prop]()
     while tokens.peek():
-        if tokens.peek() in ("cnf", "tff", "thf", "include"):
-            tokens.fail(f"{tokens.peek()} is not supported: only fof formulas are")
+        if tokens.peek() in ("cnf", "tff", "thf", "tcf", "include"):
+            reason = f"{tokens.peek()} is not supported: only fof formulas are"
+            tokens.fail(reason, cause="unsupported")
         tokens.expect("fof")
         tokens.expect("(")
         tokens.take()
         tokens.expect(",")
-        role = tokens.peek()
-        if not tokens.skip("conjecture", *_PREMISES):
-            tokens.unexpected("the role conjecture, axiom or another kind of premise")
+        formulas = conjectures if _role(tokens) == "conjecture" else premises
         tokens.expect(",")
-        formula = _formula(tokens, 1, len(premises) + len(conjectures))
-        (conjectures if role == "conjecture" else premises).append(formula)
+        formulas.append(formula(tokens, _GRAMMAR))
         if tokens.skip(","):
-            _skip_annotations(tokens)
+            _skip_until(tokens, ")")
         tokens.expect(")")
         tokens.expect(".")
     if not conjectures:
-        tokens.fail("the problem has no conjecture")
+        tokens.fail(
+            "the problem has no conjecture", cause="unsupported" if premises else "unreadable"
+        )
     goal = reduce(lambda rest, first: And(first, rest), reversed(conjectures))
     return reduce(lambda rest, premise: Implies(premise, rest), reversed(premises), goal)

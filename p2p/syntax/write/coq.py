@@ -17,10 +17,10 @@ from p2p.kernel.terms import (
     Unit,
     Var,
 )
-from p2p.logic.inference import types_by_id
-from p2p.support.limits import deep_recursion
+from p2p.logic.datatypes import type_of
+from p2p.logic.goal import Goal
+from p2p.support.limits import Recursion, evaluate
 from p2p.syntax.names import distinct, in_ascii, variable
-from p2p.syntax.read.goal import Goal
 from p2p.syntax.write.props import show_prop
 
 RESERVED = frozenset(
@@ -33,34 +33,32 @@ RESERVED = frozenset(
 _NEED_A_TYPE = (Abs, Let, CasePair, CaseSum, Absurd)
 
 
-@deep_recursion()
 def definition(name: str, goal: Goal, proof: Term) -> str:
     # Atoms and hypotheses share one scope in Coq, so the keys of the latter are marked.
-    keys = [*(atom.name for atom in atoms(goal.prop)), *(f" {given}" for given in goal.given)]
+    keys = [*(atom.name for atom in atoms(goal.prop)), *(f" {given}" for given in goal.given_names)]
     names = distinct(keys, lambda key: in_ascii(key.strip()), RESERVED)
-    types = types_by_id(proof, goal.prop)
     out: list[str] = []
     scope, taken = list[str](), set(names.values())
 
     def formula(prop: Prop) -> str:
         return show_prop(prop, "coq", lambda atom: names.get(atom.name, "True"))  # else it is open
 
-    def under(bound: list[str], body: Term) -> None:
+    def under(bound: list[str], body: Term) -> Recursion[None]:
         scope.extend(bound)
-        write(body, known=True)
+        yield write(body, known=True)
         del scope[-len(bound) :]
 
-    def operand(term: Term, known: bool) -> None:
+    def operand(term: Term, known: bool) -> Recursion[None]:
         bare = isinstance(term, (Var, Unit)) or (not known and isinstance(term, _NEED_A_TYPE))
         out.append(" " if bare else " (")
-        write(term, known)
+        yield write(term, known)
         out.append("" if bare else ")")
 
-    def write(term: Term, known: bool) -> None:
+    def write(term: Term, known: bool) -> Recursion[None]:
         """`known` says whether Coq has the expected type when it comes to `term`."""
         x, y = (variable(len(scope) + n, taken) for n in range(2))
         if not known and isinstance(term, _NEED_A_TYPE):
-            cast(term)
+            yield cast(term)
             return
         match term:
             case Var(index):
@@ -71,62 +69,62 @@ def definition(name: str, goal: Goal, proof: Term) -> str:
                     bound.append(variable(len(scope) + len(bound), taken))
                     term = term.body
                 out.append(f"fun {' '.join(bound)} => ")
-                under(bound, term)
+                yield under(bound, term)
             case App(function, argument):
-                head(function)
-                operand(argument, known=True)
+                yield head(function)
+                yield operand(argument, known=True)
             case Pair(first, second):
                 out.append("conj")
-                operand(first, known=False)
-                operand(second, known=False)
+                yield operand(first, known=False)
+                yield operand(second, known=False)
             case Left(value) | Right(value):
                 out.append("or_introl" if isinstance(term, Left) else "or_intror")
-                operand(value, known=False)
+                yield operand(value, known=False)
             case Let(value, body):
-                out.append(f"let {x} : {formula(types[id(value)])} := ")
-                write(value, known=True)
+                out.append(f"let {x} : {formula(type_of(value))} := ")
+                yield write(value, known=True)
                 out.append(" in ")
-                under([x], body)
+                yield under([x], body)
             case Absurd(value):
                 out.append("match ")
-                head(value)
+                yield head(value)
                 out.append(" with end")
             case CasePair(subject, body):
                 out.append("match ")
-                head(subject)
+                yield head(subject)
                 out.append(f" with conj {x} {y} => ")
-                under([x, y], body)
+                yield under([x, y], body)
                 out.append(" end")
             case CaseSum(subject, left, right):
                 out.append("match ")
-                head(subject)
+                yield head(subject)
                 out.append(f" with or_introl {x} => ")
-                under([x], left)
+                yield under([x], left)
                 out.append(f" | or_intror {x} => ")
-                under([x], right)
+                yield under([x], right)
                 out.append(" end")
             case _:
                 out.append("I")
 
-    def head(term: Term) -> None:
+    def head(term: Term) -> Recursion[None]:
         """A term whose type Coq must find from the term alone."""
         if isinstance(term, (Var, App)):
-            write(term, known=False)
+            yield write(term, known=False)
         else:
-            cast(term)
+            yield cast(term)
 
-    def cast(term: Term) -> None:
+    def cast(term: Term) -> Recursion[None]:
         out.append("((")
-        write(term, known=True)
-        out.append(f") : {formula(types[id(term)])})")
+        yield write(term, known=True)
+        out.append(f") : {formula(type_of(term))})")
 
     parameters, rest = [], goal.prop
     if letters := [names[atom.name] for atom in atoms(goal.prop)]:
         parameters.append(f" ({' '.join(letters)} : Prop)")
-    for given in goal.given:
+    for given in goal.given_names:
         assert isinstance(proof, Abs) and isinstance(rest, Implies)
         scope.append(names[f" {given}"])
         parameters.append(f" ({scope[-1]} : {formula(rest.left)})")
         proof, rest = proof.body, rest.right
-    write(proof, known=True)
+    evaluate(write(proof, known=True))
     return f"Definition {name}{''.join(parameters)} : {formula(rest)} :=\n  {''.join(out)}."

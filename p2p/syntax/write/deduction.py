@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import count, islice
 from typing import NamedTuple
 
 from p2p.kernel.props import FALSE, Implies, Prop
 from p2p.kernel.terms import (
-    BINDS,
-    STEPS,
     Abs,
     Absurd,
     App,
@@ -22,12 +21,13 @@ from p2p.kernel.terms import (
     Term,
     Unit,
     Var,
+    binds,
     children,
 )
-from p2p.logic.inference import subterm_types
-from p2p.support.limits import deep_recursion
+from p2p.logic.datatypes import type_of
+from p2p.logic.goal import Goal
+from p2p.support.limits import Recursion, evaluate
 from p2p.syntax.names import in_ascii, variable
-from p2p.syntax.read.goal import Goal
 from p2p.syntax.write.props import show_prop
 
 _RULES: dict[type, str] = {
@@ -65,44 +65,37 @@ LATEX_OPENING = r"""\documentclass{article}
 LATEX_CLOSING = r"\end{document}"
 
 
-class Inference(NamedTuple):
+class _Line(NamedTuple):
     """With no `rule` it is the hypothesis `labels[0]`. Otherwise it discharges its `labels`."""
 
     conclusion: Prop
     rule: str | None
     labels: list[str]
-    premises: list[Inference]
+    premises: list[_Line]
 
 
-@deep_recursion()
-def derivation(goal: Goal, proof: Term) -> Inference:
+def _tree(goal: Goal, proof: Term) -> _Line:
     """Each discharged hypothesis has a label of its own."""
-    types, labelled = iter(subterm_types(proof, goal.prop) or []), list[str]()
+    fresh = (variable(number, goal.given_names) for number in count())
 
-    def build(term: Term, scope: Sequence[str]) -> Inference:
-        conclusion = next(types)
+    def build(term: Term, scope: Sequence[str]) -> Recursion[_Line]:
         if isinstance(term, Var):
-            return Inference(conclusion, None, [scope[-1 - term.index]], [])
+            return _Line(type_of(term), None, [scope[-1 - term.index]], [])
         labels, premises = [], []
-        for step, child in zip(STEPS[type(term)], children(term), strict=True):
-            new = [variable(len(labelled) + n, goal.given) for n in range(BINDS[step])]
-            labelled.extend(new)
-            labels += new
-            premises.append(build(child, [*scope, *new]))
-        rule, main = _RULES[type(term)], premises[0].conclusion if type(term) is App else conclusion
+        for bound, child in zip(binds(term), children(term), strict=True):
+            labels += (new := list(islice(fresh, bound)))
+            premises.append((yield build(child, [*scope, *new])))
+        rule, main = _RULES[type(term)], (term.function if isinstance(term, App) else term).type
         if isinstance(main, Implies) and main.right is FALSE:
             rule = rule.replace("→", "¬")
-        return Inference(conclusion, rule, labels, premises)
+        return _Line(type_of(term), rule, labels, premises)
 
-    for _ in goal.given:
-        assert isinstance(proof, Abs)
-        proof, _ = proof.body, next(types)
-    return build(proof, goal.given)
+    return evaluate(build(goal.body(proof), goal.given_names))
 
 
-def as_text(root: Inference) -> list[str]:
+def as_text(goal: Goal, proof: Term) -> list[str]:
     """Each conclusion stands over its premises."""
-    lines, todo = [], [(root, "", "")]
+    lines, todo = [], [(_tree(goal, proof), "", "")]
     while todo:
         (conclusion, rule, labels, premises), branch, trunk = todo.pop()
         why = f"{rule}, discharging" if rule and labels else rule or "hypothesis"
@@ -127,8 +120,8 @@ def latex_prop(prop: Prop) -> str:
     return show_prop(prop, "latex", lambda atom: latex_name(atom.name))
 
 
-def as_latex(root: Inference) -> list[str]:
-    lines, todo = [], [root]
+def as_latex(goal: Goal, proof: Term) -> list[str]:
+    lines, todo = [], [_tree(goal, proof)]
     while todo:  # backwards, since bussproofs wants the premises first
         conclusion, rule, labels, premises = todo.pop()
         formula, marks = latex_prop(conclusion), ",".join(map(latex_name, labels))

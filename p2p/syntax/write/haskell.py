@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from p2p.kernel.props import Atom, atoms
+from p2p.logic.goal import Goal
 from p2p.syntax.names import HASKELL_KEYWORDS, atom_names, in_ascii
-from p2p.syntax.read.goal import Goal
 from p2p.syntax.write.props import show_prop
 
 #: Only these are imported, so a goal's own names, such as `Int`, cannot clash with the Prelude's.
@@ -36,7 +36,7 @@ def declarations(name: str, goal: Goal, expressions: Sequence[str], declared: se
     types |= {spell(atom): f"data {spell(atom)}" for atom in constants}
     lines = [text for type_name, text in types.items() if type_name not in declared]
     declared.update(types)
-    left = " ".join([name, *goal.given])
+    left = " ".join([name, *goal.given_names])
     lines += [""] * bool(lines) + [
         f"{name} :: {show_prop(goal.written, 'haskell', spell, synonym)}"
     ]

@@ -2,29 +2,35 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TypedDict
 
-from p2p.kernel.kripke import Model
+from p2p.kernel.kripke import Countermodel
 from p2p.kernel.props import Prop, atoms
 
-#: The JSON form: {"worlds": [{"atoms": […], "above": […]}, …]}.
-Countermodel = dict[str, list[dict[str, list[Any]]]]
+
+class WorldJson(TypedDict):
+    atoms: list[str]
+    above: list[int]
 
 
-def to_json(goal: Prop, model: Model) -> Countermodel:
+class CountermodelJson(TypedDict):
+    worlds: list[WorldJson]
+
+
+def to_json(goal: Prop, model: Countermodel) -> CountermodelJson:
     places = {atom: place for place, atom in enumerate(atoms(goal))}
     names = ([a.name for a in sorted(world.atoms, key=places.__getitem__)] for world in model)
     worlds = zip(names, model, strict=True)
     return {"worlds": [{"atoms": held, "above": sorted(world.above)} for held, world in worlds]}
 
 
-def _next_up(model: Countermodel) -> list[list[int]]:
+def _next_up(model: CountermodelJson) -> list[list[int]]:
     """For each world, those above it with none between."""
     above = [world["above"] for world in model["worlds"]]
     return [sorted(set(higher).difference(*(above[w] for w in higher))) for higher in above]
 
 
-def as_text(model: Countermodel) -> list[str]:
+def as_text(model: CountermodelJson) -> list[str]:
     lines = []
     for number, (world, higher) in enumerate(zip(model["worlds"], _next_up(model), strict=True)):
         held = ", ".join(world["atoms"])
@@ -39,7 +45,7 @@ def _quoted(*lines: str) -> str:
     return '"' + "\\n".join(line.replace("&", "&amp;") for line in escaped) + '"'
 
 
-def as_graphviz(model: Countermodel, caption: str) -> str:
+def as_graphviz(model: CountermodelJson, caption: str) -> str:
     lines = ["digraph countermodel {", "  rankdir=BT;", f"  label={_quoted(caption)};"]
     for number, (world, higher) in enumerate(zip(model["worlds"], _next_up(model), strict=True)):
         label = _quoted(f"w{number}", "{" + ", ".join(world["atoms"]) + "}")

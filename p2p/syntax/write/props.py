@@ -9,8 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
-from p2p.kernel.props import FALSE, And, Atom, Binary, Implies, Or, Prop, atoms
-from p2p.syntax import sugar
+from p2p.kernel.props import FALSE, And, Atom, Binary, Data, Implies, Or, Prop, atoms
 from p2p.syntax.names import HASKELL_KEYWORDS, atom_names
 
 Notation = Literal["haskell", "ascii", "unicode", "coq", "latex"]
@@ -65,17 +64,16 @@ def _haskell(node: Prop, synonym: str | None) -> _Layout:
     match node:
         case Implies(left, right):
             return 1, [(left, 2), " -> ", (right, 1)]
-        case sugar.Boolean():
-            return 5, ["Bool"]
-        case sugar.Maybe(_, right):
-            return 2, ["Maybe ", (right, 5)]
         case Or(left, right):
             return 2, ["Either ", (left, 5), " ", (right, 5)]
-        case And():
+        case And() | Data("Tuple"):
             parts: list[str | tuple[Prop, int]] = []
-            for part in sugar.components(node):
+            for part in node.operands:
                 parts += ", " if parts else "(", (part, 0)
             return 5, [*parts, ")"]
+        case Data(name, operands):
+            arguments = (piece for each in operands for piece in (" ", (each, 5)))
+            return 2 if operands else 5, [name, *arguments]
     return 5, ["Void" if node is FALSE else "()"]
 
 
@@ -85,7 +83,10 @@ def show_prop(
     name: Callable[[Atom], str] | None = None,
     synonym: str | None = None,
 ) -> str:
-    """`name` overrides how atoms are written. `synonym` is a Haskell type for equivalences."""
+    """`name` overrides how atoms are written. `synonym` is a Haskell type for equivalences.
+
+    Only Haskell's notation has `Data` types.
+    """
     if name is None and notation == "haskell":
         name = atom_names(atoms(prop), lambda text: text.replace("?", "t"), HASKELL_KEYWORDS)
     out: list[str] = []

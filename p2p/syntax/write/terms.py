@@ -6,8 +6,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import count
+from typing import NamedTuple
 
 from p2p.kernel.terms import (
     Abs,
@@ -15,15 +16,18 @@ from p2p.kernel.terms import (
     App,
     CasePair,
     CaseSum,
+    Construct,
+    Hole,
     Left,
     Let,
+    Match,
     Pair,
     Right,
     Term,
     Unit,
     Var,
 )
-from p2p.support.limits import Tick, deep_recursion, no_limit
+from p2p.support.limits import Tick, no_limit
 from p2p.syntax.names import variable
 from p2p.syntax.write.props import Notation
 
@@ -34,17 +38,90 @@ _SYMBOLS = {
 }
 
 #: How much a place allows: anything, an application, or only what needs no parentheses.
-OPEN, APPLIED, CLOSED = range(3)
+_OPEN, _APPLIED, _CLOSED = range(3)
 
 
-def without_given(term: Term, given: Sequence[str]) -> Term:
-    for _ in given:
-        assert isinstance(term, Abs)
-        term = term.body
-    return term
+class _Part(NamedTuple):
+    """A subterm in its place, with the variables that come into scope there."""
+
+    term: Term
+    place: int = _OPEN
+    bound: Sequence[str] = ()
+    #: Haskell's `let` is recursive, so inside its value its own name is taken, but not in scope.
+    reserved: int = 0
 
 
-@deep_recursion()
+_Layout = tuple[int, Sequence[str | _Part]]
+
+
+def _built(constructor: str, fields: Sequence[Term]) -> _Layout:
+    pieces: list[str | _Part] = []
+    for each in fields:
+        pieces += (", ", _Part(each)) if constructor == "Tuple" else (" ", _Part(each, _CLOSED))
+    if constructor == "Tuple":
+        return _CLOSED, ["(", *pieces[1:], ")"]
+    return _APPLIED if fields else _CLOSED, [constructor, *pieces]
+
+
+def _cases(
+    subject: Term, branches: Iterable[tuple[str, Sequence[str], Term]], arrow: str
+) -> _Layout:
+    pieces: list[str | _Part] = []
+    for constructor, bound, body in reversed(list(branches)):
+        # Without parentheses, a pair case at the end of a branch would take the `;` after it.
+        ending = body
+        while pieces and isinstance(ending, (Abs, Let)):
+            ending = ending.body
+        place = _APPLIED if pieces and isinstance(ending, CasePair) else _OPEN
+        pattern = (
+            f"({', '.join(bound)})" if constructor == "Tuple" else " ".join([constructor, *bound])
+        )
+        pieces[:0] = pattern + arrow, _Part(body, place, bound), "; " if pieces else " }"
+    return _OPEN, ["case ", _Part(subject, _APPLIED), " of { ", *pieces]
+
+
+def _layout(
+    node: Term, fresh: Callable[[int], list[str]], notation: Notation, monomorphic: bool
+) -> _Layout:
+    """The tightest place where the node may stand, and its pieces. `fresh` gives so many names."""
+    lam, dot, arrow, _ = _SYMBOLS[notation]
+    match node:
+        case App(function, argument):
+            return _APPLIED, (_Part(function, _APPLIED), " ", _Part(argument, _CLOSED))
+        case Abs():
+            lambdas = 0
+            while isinstance(node, Abs):
+                node, lambdas = node.body, lambdas + 1
+            bound = fresh(lambdas)
+            return _OPEN, (lam + " ".join(bound) + dot, _Part(node, _OPEN, bound))
+        case Left(value) | Right(value):
+            return _APPLIED, (f"{type(node).__name__} ", _Part(value, _CLOSED))
+        case Pair(first, second):
+            return _CLOSED, ("(", _Part(first), ", ", _Part(second), ")")
+        case CasePair(subject, body):
+            x, y = bound = fresh(2)
+            pattern = f" of ({x}, {y}){arrow}"
+            return _OPEN, ("case ", _Part(subject, _APPLIED), pattern, _Part(body, _OPEN, bound))
+        case CaseSum(subject, left, right):
+            bound = fresh(1)
+            return _cases(subject, [("Left", bound, left), ("Right", bound, right)], arrow)
+        case Let(value, body):
+            [x] = bound = fresh(1)
+            defined, rest = _Part(value, reserved=1), _Part(body, _OPEN, bound)
+            if monomorphic:
+                return _OPEN, ("case ", defined, f" of {{ {x}{arrow}", rest, " }")
+            return _OPEN, (f"let {x} = ", defined, " in ", rest)
+        case Absurd(value):
+            return _built("absurd", [value])
+        case Construct(constructor, fields):
+            return _built(constructor, fields)
+        case Match(patterns, subject, bodies):
+            pairs = zip(patterns, bodies, strict=True)
+            return _cases(subject, [(name, fresh(n), body) for (name, n), body in pairs], arrow)
+    assert isinstance(node, Unit)
+    return _CLOSED, ("()",)
+
+
 def show_term(
     term: Term,
     notation: Notation = "haskell",
@@ -53,83 +130,41 @@ def show_term(
     monomorphic: bool = False,
     tick: Tick = no_limit,
 ) -> str:
-    """A closed term as text. Its first lambdas, one for each of `given`, become those names.
+    """A term as text, node for node. `given` has the names of its free variables, outermost first.
 
     `hole` overrides how the hole with each number is written. Haskell's `let` may give its variable
     many types and ours gives one, so `monomorphic` writes it as a `case`.
     """
-    lam, dot, arrow, blank = _SYMBOLS[notation]
     out: list[str] = []
     names, taken, holes = list(given), frozenset(given), count()
+    used = 0  # how many of our names are taken
 
-    def under(bound: list[str], body: Term, used: int, place: int = OPEN) -> None:
+    def fresh(number: int) -> list[str]:
         tick()
-        names.extend(bound)
-        write(body, used + len(bound), place)
-        del names[-len(bound) :]
+        return [variable(n, taken) for n in range(used, used + number)]
 
-    def write(node: Term, used: int, place: int) -> None:
-        """`used` counts the names that are in scope, or that a `let` around this is defining."""
-        if isinstance(node, Var):
-            if not 0 <= node.index < len(names):
-                raise ValueError(f"variable {node.index} is not bound")
-            out.append(names[-1 - node.index])
-            return
-        kind = type(node)
-        opens = kind in (Abs, Let, CasePair, CaseSum)
-        wrapped = place > OPEN if opens else place > APPLIED and kind in (App, Left, Right, Absurd)
-        x = variable(used, taken) if opens else ""
-        out.append("(" * wrapped)
-        match node:
-            case App(function, argument):
-                write(function, used, APPLIED)
-                out.append(" ")
-                write(argument, used, CLOSED)
-            case Abs():
-                bound: list[str] = []
-                while isinstance(node, Abs):
-                    bound.append(variable(used + len(bound), taken))
-                    node = node.body
-                out.append(lam + " ".join(bound) + dot)
-                under(bound, node, used)
-            case Let(value, body):
-                out.append("case " if monomorphic else f"let {x} = ")
-                write(value, used + 1, OPEN)
-                out.append(f" of {{ {x}{arrow}" if monomorphic else " in ")
-                under([x], body, used)
-                out.append(" }" * monomorphic)
-            case Left(value) | Right(value) | Absurd(value):
-                out.append("absurd " if kind is Absurd else f"{kind.__name__} ")
-                write(value, used, CLOSED)
-            case Pair(first, second):
-                out.append("(")
-                write(first, used, OPEN)
-                out.append(", ")
-                write(second, used, OPEN)
-                out.append(")")
-            case CasePair(subject, body):
-                y = variable(used + 1, taken)
-                out.append("case ")
-                write(subject, used, APPLIED)
-                out.append(f" of ({x}, {y}){arrow}")
-                under([x, y], body, used)
-            case CaseSum(subject, left, right):
-                # Without parentheses, a pair case at the end of the branch would take the `;`.
-                ending = left
-                while isinstance(ending, (Abs, Let)):
-                    ending = ending.body
-                out.append("case ")
-                write(subject, used, APPLIED)
-                out.append(f" of {{ Left {x}{arrow}")
-                under([x], left, used, APPLIED if isinstance(ending, CasePair) else OPEN)
-                out.append(f"; Right {x}{arrow}")
-                under([x], right, used)
-                out.append(" }")
-            case Unit():
-                out.append("()")
-            case _:
-                out.append(hole(next(holes)) if hole else blank)
-        out.append(")" * wrapped)
-
-    write(without_given(term, given), 0, OPEN)
+    # The pieces still due of each node that has been begun, its scope's length, and its `used`.
+    begun: list[tuple[Iterator[str | _Part], int, int]] = [(iter([_Part(term)]), len(names), 0)]
+    while begun:
+        pieces, outer, used_outside = begun[-1]
+        for piece in pieces:
+            if isinstance(piece, str):
+                out.append(piece)
+                continue
+            node, place, names[outer:], reserved = piece
+            if isinstance(node, Var):
+                if not 0 <= node.index < len(names):
+                    raise ValueError(f"variable {node.index} is not bound")
+                out.append(names[-1 - node.index])
+            elif isinstance(node, Hole):
+                out.append(hole(next(holes)) if hole else _SYMBOLS[notation][3])
+            else:
+                used = used_outside + len(piece.bound) + reserved
+                tightest, inner = _layout(node, fresh, notation, monomorphic)
+                begun.append(
+                    (iter(("(", *inner, ")") if place > tightest else inner), len(names), used)
+                )
+                break
+        else:
+            begun.pop()
     return "".join(out)

@@ -1,0 +1,96 @@
+"""What the search is after: which of a sequent's proofs it keeps, and when it has enough."""
+
+from __future__ import annotations
+
+import math
+from operator import attrgetter
+
+from p2p.provers.sequent.behaviour import Behaviours
+from p2p.provers.sequent.calculus import Derivation
+from p2p.provers.sequent.contexts import Context, Variables
+
+_BY_SIZE = attrgetter("size", "unused")
+
+
+class Objective:
+    """This one takes the first proof that is found."""
+
+    #: The most proofs that a sequent keeps.
+    width = 1
+
+    def is_met(self, found: list[Derivation]) -> bool:
+        """Whether the sequent's other moves can be left untried."""
+        return bool(found)
+
+    def room(self, found: list[Derivation]) -> float:
+        """The most nodes that another proof may have, to be of interest."""
+        return found[0].size - 1 if found else math.inf
+
+    def trim(self, found: list[Derivation], context: Context) -> list[Derivation]:
+        """The best of several derivations, smallest first. They may have no terms yet."""
+        return [min(found, key=_BY_SIZE)]
+
+    def keep(self, found: list[Derivation], context: Context, goal: int) -> list[Derivation]:
+        """Like `trim`, for the finished proofs of a sequent."""
+        return self.trim(found, context)
+
+
+class Smallest(Objective):
+    """The proof with the fewest nodes."""
+
+    def is_met(self, found: list[Derivation]) -> bool:
+        return bool(found) and found[0].size <= 2
+
+
+class Ranked(Objective):
+    """Fewest unused arguments first, and then fewest nodes.
+
+    Which proof of a sequent is best depends on what the rest of the term uses, so it keeps several.
+    In `(b -> b) -> b -> b`, the goal b keeps `x`, which is smaller, and `f x`, which uses more.
+    """
+
+    width = 8
+    #: A shared subproof is written at each use, so few steps could make a huge term.
+    LARGEST = 1000
+    #: A proof is dropped if this many others are no worse in any way.
+    _RIVALS = 2
+
+    def is_met(self, found: list[Derivation]) -> bool:
+        return False
+
+    def room(self, found: list[Derivation]) -> float:
+        return self.LARGEST
+
+    def trim(self, found: list[Derivation], context: Context) -> list[Derivation]:
+        def waste(proof: Derivation) -> int:
+            return proof.unused - (proof.covers & context.arguments).bit_count()
+
+        kept: list[Derivation] = []
+        for proof in sorted(found, key=lambda proof: (proof.size, waste(proof))):
+            unused, covers, rivals = proof.unused, proof.covers & context.arguments, 0
+            for other in kept:
+                rivals += other.unused <= unused and not covers & ~other.covers
+            if rivals < self._RIVALS:
+                kept.append(proof)
+        # Half of the places go to the smallest, and half to those that leave least unused.
+        small, rest = kept[: self.width // 2], kept[self.width // 2 :]
+        return small + sorted(rest, key=waste)[: self.width - len(small)]
+
+
+class Distinct(Ranked):
+    """The smallest proofs that compute different things."""
+
+    def __init__(self, behaviours: Behaviours, width: int) -> None:
+        self.behaviours, self.width = behaviours, width
+
+    def trim(self, found: list[Derivation], context: Context) -> list[Derivation]:
+        return sorted(found, key=_BY_SIZE)[: 2 * self.width]
+
+    def keep(self, found: list[Derivation], context: Context, goal: int) -> list[Derivation]:
+        assert isinstance(context, Variables)
+        kept: dict[int, Derivation] = {}
+        for proof in sorted(found, key=_BY_SIZE):
+            kept.setdefault(self.behaviours.of(proof.term, goal, context), proof)
+            if len(kept) == self.width:
+                break
+        return list(kept.values())

@@ -47,7 +47,7 @@ def shorten(search: Search, nats: int, expansions: int, steps: float = math.inf)
 
 
 def search_by_hand(table: Formulas, tick: Tick) -> Search:
-    return Search(Facts(Moves(table)), ByHand(table), tick)
+    return Search(Facts(moves := Moves(table)), ByHand(moves), tick)
 
 
 def small_proof(

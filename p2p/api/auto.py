@@ -1,7 +1,7 @@
 """Engine `auto`: the proofs that a programmer would write, and `decide` for everything else.
 
 1. The ranked search looks for the best proof. If it finds none, the goal goes to `decide`.
-2. If the proof is large, engine `context` looks for a smaller one. That loads its network.
+2. The search of engine `context` looks for a smaller one. For a large proof, it loads its network.
 3. If no second proof has been seen, or a list is wanted, the search for distinct proofs runs.
 
 All of these but `decide` are the one search of `p2p/provers/sequent`, with different objectives.
@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 _LARGEST, _SMALL = 600, 60
 #: Expansions for a smaller proof.
 _SHORTER = 400
-#: In nodes of the proof. A small one is not worth loading NumPy for.
+#: The nodes that a proof must have for a smaller one to be sought, with the network and without.
 _WITH_NETWORK, _WITHOUT = 80, 20
 #: In distinct subformulas. On a larger goal each call of the network is too slow.
 _MOST_FORMULAS = 600
@@ -53,7 +53,7 @@ class _Effort(NamedTuple):
     second: int
 
 
-_IF_SMALL, _IF_LARGE = _Effort(400, 1500, 200), _Effort(200, 50, 40)
+_IF_SMALL, _IF_LARGE = _Effort(400, 1000, 200), _Effort(200, 50, 40)
 
 
 @cache
@@ -72,18 +72,19 @@ def _decide(goal: Goal, deadline: float) -> Outcome:
 def _shorter(proof: Term, table: Formulas, deadline: float, is_decided: bool) -> Outcome:
     """A smaller proof than this one, if looking for one is likely to pay."""
     nodes, tick = size(proof), until(deadline)
-    limits = {"expansions": _SHORTER, "nodes": nodes - 1}
+    limits, outcome = {"expansions": _SHORTER, "nodes": nodes - 1}, Outcome()
     if nodes >= _WITH_NETWORK and deadline - time.monotonic() >= _LOADING_SECONDS:
         from p2p.learned.guide import prove_with_network
 
-        return replace(prove_with_network(table, _network(), tick, **limits), engine="context")
-    if (
-        is_decided
-        or nodes >= _WITHOUT
-        and any(isinstance(node, CaseSum) for node in subterms(proof))
-    ):
-        return replace(small_proof(search_by_hand(table, tick), **limits), engine="context-uniform")
-    return Outcome()
+        outcome = replace(prove_with_network(table, _network(), tick, **limits), engine="context")
+        if outcome.proof or outcome.expansions < _SHORTER:
+            return outcome
+    has_cases = nodes >= _WITHOUT and any(isinstance(node, CaseSum) for node in subterms(proof))
+    if is_decided or has_cases:
+        by_hand = small_proof(search_by_hand(table, tick), **limits)
+        spent = outcome.expansions + by_hand.expansions
+        return replace(outcome, proofs=by_hand.proofs, engine="context-uniform", expansions=spent)
+    return outcome
 
 
 def _as_far_as_it_goes() -> suppress:
@@ -105,11 +106,8 @@ def auto(goal: Goal, deadline: float, listed: int | None = None) -> Outcome:
     early = deadline - min(0.2 * (deadline - time.monotonic()), 1)
     is_small = nodes <= _SMALL and isinstance(goal.prop, Implies)
     table, effort = Formulas(goal.prop), _IF_SMALL if is_small else _IF_LARGE
-    ranking, decided, shorter = (
-        Ranking(Moves(table), len(goal.given), until(early)),
-        Outcome(),
-        Outcome(),
-    )
+    ranking = Ranking(Moves(table), len(goal.given), until(early))
+    decided = shorter = Outcome()
     if nodes <= _LARGEST and table.truth[table.goal] == ALWAYS:
         with _as_far_as_it_goes():
             ranking.find_best(effort.best, effort.first)

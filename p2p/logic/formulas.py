@@ -84,6 +84,10 @@ class Formulas:
     def __len__(self) -> int:
         return len(self.kinds)
 
+    def __getitem__(self, number: int) -> tuple[int, int, int]:
+        """A formula's kind and its operands."""
+        return self.kinds[number], self.lefts[number], self.rights[number]
+
     @property
     def has_few_atoms(self) -> bool:
         return self.kinds.count(ATOM) <= _FEW_ATOMS

@@ -118,11 +118,7 @@ class Behaviours:
         return self._scopes[context]
 
     def _made_up(self, formula: int, seed: int) -> _Value:
-        kind, left, right = (
-            self.table.kinds[formula],
-            self.table.lefts[formula],
-            self.table.rights[formula],
-        )
+        kind, left, right = self.table[formula]
         if kind == IMPLIES:
             return lambda x: self._made_up(
                 right, _hash(_hash(seed, 1) ^ self._digest(left, x, seed), 2)
@@ -138,11 +134,7 @@ class Behaviours:
 
     def _digest(self, formula: int, value: _Value, seed: int) -> int:
         """A function is looked at in one place, which depends on the `seed` alone."""
-        kind, left, right = (
-            self.table.kinds[formula],
-            self.table.lefts[formula],
-            self.table.rights[formula],
-        )
+        kind, left, right = self.table[formula]
         if value is None or kind >= ATOM:
             return value or 0
         if kind == IMPLIES:

@@ -153,7 +153,7 @@ class Moves:
         if (moves := self._introductions.get(goal)) is not None:
             return moves
         table = self.formulas
-        kind, left, right = table.kinds[goal], table.lefts[goal], table.rights[goal]
+        kind, left, right = table[goal]
         if kind == IMPLIES:
             moves = [Move(Rule.Abs, goal, goal, (Premise(right, (left,), table.parts[left]),))]
         elif kind == AND:

@@ -44,12 +44,8 @@ class Context(ABC):
     arguments = 0
 
     def __init__(self, moves: Moves, formulas: int, variables: int, truth: int) -> None:
-        self.moves, self.table, self.formulas, self.variables = (
-            moves,
-            moves.formulas,
-            formulas,
-            variables,
-        )
+        self.moves, self.table = moves, moves.formulas
+        self.formulas, self.variables = formulas, variables
         #: The valuations that make its formulas true. A goal that is false in one has no proof.
         self.truth = truth
 
@@ -124,11 +120,8 @@ def _unpacked(proof: Derivation, splits: list[Split]) -> Derivation:
             while isinstance(term, Abs):  # lambdas read better in one row
                 lambdas += term.names
                 term = term.body
-            term, size, uses = (
-                CasePair(Ref(pair), term, names=(first, second)),
-                size + 2,
-                uses | 1 << pair,
-            )
+            term = CasePair(Ref(pair), term, names=(first, second))
+            size, uses = size + 2, uses | 1 << pair
     return Derivation(size, unused, uses, covers, abstracted(lambdas, term), move, premises)
 
 
@@ -280,6 +273,7 @@ class Variables(Context):
             inner._bound, inner.variables = (names, splits[::-1]), (1 << len(inner.types)) - 1
             if opened is not None:
                 inner.known[opened] = (Left, Right)[place](Ref(names[0]))
+                inner.covers[opened] |= inner.covers[names[0]]
         return inner
 
     def _add(self, formula: int, is_argument: bool, splits: list[Split]) -> int:

@@ -55,11 +55,7 @@ class _Counter:
 
     def factors(self, formula: int) -> tuple[_Factor, ...]:
         self.tick()
-        kind, left, right = (
-            self.table.kinds[formula],
-            self.table.lefts[formula],
-            self.table.rights[formula],
-        )
+        kind, left, right = self.table[formula]
         if kind == AND:
             return self.factors(left) + self.factors(right)
         if kind != IMPLIES:

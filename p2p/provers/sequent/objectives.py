@@ -65,16 +65,19 @@ class Ranked(Objective):
         def waste(proof: Derivation) -> int:
             return proof.unused - (proof.covers & context.arguments).bit_count()
 
+        # Ties keep the order of the moves, so `a -> a -> a` gives its first argument.
         kept: list[Derivation] = []
-        for proof in sorted(found, key=lambda proof: (proof.size, waste(proof))):
+        for proof in sorted(found, key=attrgetter("size")):
             unused, covers, rivals = proof.unused, proof.covers & context.arguments, 0
             for other in kept:
                 rivals += other.unused <= unused and not covers & ~other.covers
             if rivals < self._RIVALS:
                 kept.append(proof)
+        if len(kept) <= self.width:
+            return kept
         # Half of the places go to the smallest, and half to those that leave least unused.
-        small, rest = kept[: self.width // 2], kept[self.width // 2 :]
-        return small + sorted(rest, key=waste)[: self.width - len(small)]
+        half = self.width // 2
+        return kept[:half] + sorted(kept[half:], key=waste)[:half]
 
 
 class Distinct(Ranked):

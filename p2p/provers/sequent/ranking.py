@@ -69,8 +69,12 @@ def unused_arguments(proof: Term, given: int) -> int:
                     (body, (*scope, *map(argument, type_of(subject).operands))),
                 )
             case CaseSum(subject, left, right):
-                x, y = map(argument, type_of(subject).operands)
-                todo += (subject, scope), (left, (*scope, x)), (right, (*scope, y))
+                todo.append((subject, scope))
+                for branch, side in zip((left, right), type_of(subject).operands, strict=True):
+                    inner = [*scope, argument(side)]
+                    if isinstance(subject, Var):  # which in this branch contains the new variable
+                        inner[-2 - subject.index] = inner[-2 - subject.index], inner[-1]
+                    todo.append((branch, tuple(inner)))
             case _:
                 todo += ((child, scope) for child in children(node))
     return sum(idle)

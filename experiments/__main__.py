@@ -20,6 +20,7 @@ from experiments.paper import (
     fit_weights,
     recorded,
     shortfall,
+    step_benchmark,
     synthesis,
     translation,
 )
@@ -49,12 +50,6 @@ _STAGES = (
     "fit-weights",
     "publish",
 )
-
-
-def _benchmark_step(run: Run) -> None:
-    from experiments.paper import step_benchmark  # needs Chainer
-
-    step_benchmark.show(run)
 
 
 def _paths(text: str) -> list[Path]:
@@ -102,7 +97,7 @@ def _run(arguments: argparse.Namespace) -> int:
         "bench": lambda: bench.show(
             run, _paths(arguments.files), engines, arguments.timeout or bench.TIMEOUT
         ),
-        "bench-step": lambda: _benchmark_step(run),
+        "bench-step": lambda: step_benchmark.show(run),
         "fit-weights": lambda: fit_weights.fit(profile.recipe, run.jobs),
         "publish": lambda: publish(run),
     }

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 from experiments import report
 from experiments.records import RESULTS, ROOT
+from experiments.report import headlines
 from experiments.run import Run
 from p2p.api.models import SHIPPED
 from p2p.support.errors import P2PError
-from p2p.support.files import replacing
+from p2p.support.files import replacing, write_text
 
 
 def publish(run: Run) -> None:
-    """Copy the records to experiments/results/ with their report, and `cpu` weights to p2p/."""
+    """Copy the records to experiments/results/ with their report, and `cpu` weights to p2p/.
+
+    The README's tables are then made anew.
+    """
     if not any(run.folder.glob("*.json")) and not any(run.folder.glob("*/training.json")):
         raise P2PError(f"{run.folder} holds nothing to publish")
     report.gather(run)
@@ -25,3 +29,6 @@ def publish(run: Run) -> None:
             file.write(source.read_bytes())
         print(target.relative_to(ROOT))
     print(report.write(results, results).relative_to(ROOT))
+    if run.profile.name in ("cpu", "paper"):
+        readme = ROOT / "README.md"
+        write_text(readme, headlines.in_readme(readme.read_text("utf-8"), RESULTS))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -19,7 +20,7 @@ class Table:
     rows: Sequence[Sequence[str | float | None]]
     formats: Sequence[str] = ()
 
-    def markdown(self) -> str:
+    def markdown(self, padded: bool = True) -> str:
         formats = self.formats or [""] * len(self.headers)
         cells = [
             [
@@ -32,7 +33,8 @@ class Table:
             align = ["right" if spec else "left" for spec in formats]
         else:
             align = ["left"] + ["right"] * (len(formats) - 1)
-        return tabulate(cells, self.headers, "pipe", disable_numparse=True, colalign=align)
+        text = tabulate(cells, self.headers, "pipe", disable_numparse=True, colalign=align)
+        return text if padded else re.sub("-{3,}", "--", re.sub("  +", " ", text))
 
     def csv(self) -> str:
         out = io.StringIO()

@@ -1,7 +1,7 @@
 """`make bench`: our engines and Djinn on the same goals, one after another on one core.
 
 Our time for a set is that of one `p2p prove` process, from its start to its end. Djinn has one
-process a goal, so that it can be stopped, and its time is their sum. Time-outs count in full.
+process too, and another after each goal at which it must be stopped. Time-outs count in full.
 """
 
 from __future__ import annotations
@@ -122,7 +122,7 @@ def sets_table(record: Record, title: str = "") -> Table:
         )
     headers = ["Set", "Engine", "Goals", "Proved", "Refuted", "Unknown", "Error", "Wrong"]
     headers += ["Total s", "Times Djinn's speed", "Median ms", "Slowest s", "Peak MB"]
-    formats = ["", ""] + ["g"] * 6 + [".2f", ".1f", ".1f", ".2f", ",.0f", "g"]
+    formats = ["", ""] + ["g"] * 6 + [".2f", ".2f", ".1f", ".2f", ",.0f", "g"]
     return Table(title, [*headers, "Within listed size"], lines, formats)
 
 

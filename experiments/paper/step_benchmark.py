@@ -1,8 +1,8 @@
-"""`make bench-step`: how near a training step comes to this machine's matrix-product rate.
+"""`make bench-step`: the time of a training step, beside that of a network built node by node.
 
-A step's operations are those of its matrix products alone, including any that silent units let it
-skip. Its time covers everything: making the batch, forward, backward and Adam. Steps alternate with
-products of two large square matrices, so that both rates are taken under the same load.
+A step's time covers everything: making the batch, forward, backward and Adam. The record also has
+the `operations` that its products would take if none were skipped, and the time of one large
+product. Silent units let a step skip many, so no rate of arithmetic can be worked out from those.
 """
 
 from __future__ import annotations
@@ -12,11 +12,13 @@ import sys
 import time
 from collections.abc import Callable
 from functools import partial
+from statistics import mean
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from experiments import records
-from experiments.paper.naive import NaiveNetwork
+from experiments.records import Record
 from experiments.run import Run
 from experiments.tables import Table
 from p2p.kernel.terms import Rule
@@ -24,7 +26,9 @@ from p2p.paper.data.dataset import Proofs
 from p2p.paper.network.batching import Batch, Forest
 from p2p.paper.network.model import Widths, initial_weights
 from p2p.support.archive import Array
-from p2p.training.learner import Learner
+
+if TYPE_CHECKING:
+    from p2p.training.learner import Learner
 
 #: The sparse products are compiled when a layer first turns sparse, which takes a few steps.
 _WARM_UP = 10
@@ -56,6 +60,8 @@ def _seconds(action: Callable[[], object]) -> float:
 
 
 def _naive_step(learner: Learner, proofs: Proofs) -> None:
+    from experiments.paper.naive import NaiveNetwork
+
     naive = NaiveNetwork(learner.link.on_numpy().weights)
     for index in range(len(proofs)):
         (naive.summed_loss(proofs.goal(index), proofs.proof(index)) / len(proofs.rules)).backward()
@@ -65,6 +71,8 @@ def _naive_step(learner: Learner, proofs: Proofs) -> None:
 
 
 def show(run: Run) -> None:
+    from p2p.training.learner import Learner  # needs Chainer
+
     header = run.header()
     proofs, widths = run.data.training, run.profile.widths
     learner = Learner(widths, run.profile.schedule, initial_weights(widths, run.seed))
@@ -89,21 +97,19 @@ def show(run: Run) -> None:
     print("timing one step of the per-node network, which is slow", file=sys.stderr)
     naive = _seconds(partial(_naive_step, learner, proofs.take(batches[_WARM_UP])))
     header |= {"square": _SQUARE, "naive_seconds": naive, "peak_bytes": peak}
-    records.write_record(run.folder / "step-benchmark.json", header, rows)
+    found = records.write_record(run.folder / "step-benchmark.json", header, rows)
 
-    total = {key: sum(row[key] for row in rows) for key in rows[0]}
-    step_rate = total["operations"] / total["step_seconds"]
-    product_rate = 2 * _SQUARE**3 * len(rows) / total["product_seconds"]
-    Table(
-        f"Mean of {len(rows)} training steps ({run.describe()}; {records.hardware()})",
-        ["Measure", "Value"],
-        [
-            ["Step", f"{total['step_seconds'] / len(rows):.3f} s"],
-            ["Step rate", f"{step_rate / 1e9:.0f} GFLOP/s"],
-            ["NumPy matrix-product rate", f"{product_rate / 1e9:.0f} GFLOP/s"],
-            ["Share of that rate", f"{step_rate / product_rate:.1%}"],
-            ["Per-node step, on the first batch", f"{naive:.1f} s"],
-            ["Speed-up on that batch", f"{naive / rows[0]['step_seconds']:.0f}x"],
-            ["Peak memory", f"{peak / 1e9:.2f} GB"],
-        ],
+    table(
+        found, f"Mean of {len(rows)} training steps ({run.describe()}; {found['hardware']})"
     ).show()
+
+
+def table(record: Record, title: str = "") -> Table:
+    rows = record["rows"]
+    figures = [
+        ["One step", f"{mean(row['step_seconds'] for row in rows):.3f} s"],
+        ["The per-node network's step, on the first batch", f"{record['naive_seconds']:.1f} s"],
+        ["Speed-up on that batch", f"{record['naive_seconds'] / rows[0]['step_seconds']:.0f}x"],
+        ["Peak memory", f"{record['peak_bytes'] / 1e9:.2f} GB"],
+    ]
+    return Table(title, ["Measure", "Value"], figures)

@@ -24,11 +24,13 @@ from p2p.api.result import Result
 from p2p.support.errors import FormatError, P2PError
 from p2p.syntax.write.props import show_prop
 
-#: These use no network and no checker. Djinn is not ours, and has the limit of `make bench`.
-SYMBOLIC = ("decide", "auto", "djinn")
+#: These can also refute, and need no checker. Djinn is not ours, and has the limit of `make bench`.
+DECIDERS = ("decide", "auto", "djinn")
 #: Ours, with and without its network. Neither needs a checker.
 CONTEXT = ("context", "context-uniform")
-ENGINES = ("paper", "seq2seq", "uniform", "adapted", *CONTEXT, *SYMBOLIC)
+#: The paper's two, and Procedure 1 with no network.
+PAPERS = ("paper", "seq2seq", "uniform")
+ENGINES = (*PAPERS, "adapted", *CONTEXT, *DECIDERS)
 
 #: Finished goals are written down this often, so that a stopped run can go on from them.
 SAVE_SECONDS = 30
@@ -60,7 +62,7 @@ def _results(
     run: Run, engine: str | OwnGuide, checker: str, timeout: float, goals: list[str]
 ) -> Generator[Result, None, None]:
     if engine == "djinn":
-        return djinn.ask_all(goals, timeout, run.jobs)
+        return djinn.ask_all(goals, timeout)
     model = engine if isinstance(engine, OwnGuide) else engine in ALL_MODELS and run.weights(engine)
     return prove_all(
         goals,
@@ -76,6 +78,8 @@ def source(run: Run, engine: str) -> str:
     """What the engine runs with. Raises `P2PError` if that is missing."""
     if engine == "djinn" and not djinn.is_installed():
         raise P2PError(djinn.MISSING)
+    if engine == "auto":
+        return "the shipped context weights, to shorten large proofs"
     return run.describe_weights(engine) if engine in ALL_MODELS else "no network"
 
 
@@ -97,7 +101,7 @@ def measure(
     inputs["weights"] = run.digest(label) if engine in ALL_MODELS else None
     name = f"{title}-{label}-{checker}-{timeout:g}s"
     unfinished, header, rows = run.folder / f"{name}.unfinished", run.header() | inputs, []
-    header["jobs"] = run.jobs
+    header["jobs"] = 1 if engine == "djinn" else run.jobs
     if isinstance(engine, str):
         if found := run.recorded(f"{name}.json", inputs):
             return found
@@ -123,7 +127,7 @@ def measure(
 
 def record(run: Run, engine: str | OwnGuide, checker: str, timeout: float) -> Record:
     goals = [(name, i, show_prop(run.data.validation.goal(i))) for name, i in choose_goals(run)]
-    checker = "none" if engine in (*CONTEXT, *SYMBOLIC) else checker
+    checker = "none" if engine in (*CONTEXT, *DECIDERS) else checker
     return measure(run, "synthesis", goals, {"goals": run.profile.goals}, engine, checker, timeout)
 
 
@@ -135,7 +139,7 @@ def print_tables(found: Sequence[Record], setting: str) -> None:
     if "adapted" in engines:
         print("`adapted` is not the paper's method: see docs/differences.md.")
     if "context-uniform" in engines:
-        print("`context` is ours, not the paper's, and `context-uniform` is it with no network.")
+        print("`context` is ours, not the paper's, and `context-uniform` orders its moves by hand.")
     synthesis_tables.time_split("Where the time went, over all goals", found).show()
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from experiments import records
 from experiments.paper import data_tables
 from experiments.profiles import ALL_MODELS
-from experiments.report.claims import verdicts
+from experiments.report.claims import CLAIMS, CONTROLS, verdicts
 from experiments.report.document import Document
 from experiments.report.evidence import Evidence, log_name
 from experiments.run import NoWeights, Run
@@ -49,6 +49,6 @@ def show(run: Run, source: Path | None = None) -> None:
     if source is None:
         gather(run)
     evidence, path = _write(source or run.folder, run.runs / "report" if source else run.folder)
-    for claim, verdict, _ in verdicts(evidence).rows:
+    for claim, verdict, _ in verdicts(evidence, CLAIMS | CONTROLS).rows:
         print(f"{verdict:>14}  {claim}")
     print(f"\nThe report is {path}")

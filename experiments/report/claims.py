@@ -9,7 +9,7 @@ from experiments.goals import SETS
 from experiments.intervals import Share, mean_with_interval, sign_test, wilson
 from experiments.paper import accuracy_tables, published
 from experiments.paper.accuracy_tables import COLUMNS, DEEP, SHALLOW
-from experiments.paper.synthesis import SYMBOLIC
+from experiments.paper.synthesis import DECIDERS
 from experiments.paper.synthesis_tables import proved, tried
 from experiments.records import Record
 from experiments.report.evidence import Evidence
@@ -135,7 +135,7 @@ def _proves(engine: str, goals: str, evidence: Evidence) -> Finding:
 def _rivals(evidence: Evidence, rival: str) -> tuple[Record, Record, float]:
     """Procedure 1 and another engine with one checker, and the limit that both had."""
     other = evidence.longest(rival)
-    ours = other and evidence.longest("paper", None if rival in SYMBOLIC else other["checker"])
+    ours = other and evidence.longest("paper", None if rival in DECIDERS else other["checker"])
     if not other or not ours:
         raise _NotRun
     return ours, other, min(ours["timeout"], other["timeout"])
@@ -198,21 +198,25 @@ CLAIMS: dict[str, Callable[[Evidence], Finding]] = {
         )
         for goals in SETS
     },
-    "Our control: Procedure 1 proves more large goals with the network than without": partial(
+}
+
+#: Comparisons that the paper does not make.
+CONTROLS: dict[str, Callable[[Evidence], Finding]] = {
+    "Procedure 1 proves more large goals with the network than without": partial(
         _proves_more, "uniform"
     ),
     **{
-        f"Our control: Procedure 1 proves more large goals than {name}": partial(
-            _proves_more, engine
-        )
+        f"Procedure 1 proves more large goals than {name}": partial(_proves_more, engine)
         for engine, name in (("decide", "`decide`"), ("djinn", "Djinn"))
     },
 }
 
 
-def verdicts(evidence: Evidence) -> Table:
+def verdicts(
+    evidence: Evidence, claims: dict[str, Callable[[Evidence], Finding]] = CLAIMS
+) -> Table:
     rows = []
-    for claim, test in CLAIMS.items():
+    for claim, test in claims.items():
         try:
             rows.append([claim, *test(evidence)])
         except _NotRun:

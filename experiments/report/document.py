@@ -4,14 +4,24 @@ from __future__ import annotations
 
 import os
 import textwrap
+from collections import Counter
+from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from experiments.ours import bench, designs, hard
-from experiments.paper import accuracy_tables, data_tables, shortfall, synthesis_tables, translation
-from experiments.paper.synthesis import SYMBOLIC
-from experiments.records import ROOT
-from experiments.report import claims, settings
+from experiments.paper import (
+    accuracy_tables,
+    data_tables,
+    published,
+    shortfall,
+    step_benchmark,
+    synthesis_tables,
+    translation,
+)
+from experiments.paper.synthesis import DECIDERS, PAPERS
+from experiments.records import ROOT, Record
+from experiments.report import claims, headlines, settings
 from experiments.report.evidence import Evidence
 from experiments.tables import Table
 from p2p.paper.network.model import Widths
@@ -47,21 +57,20 @@ class Document:
         self.parts.append(f"![{caption}](plots/{name}.png)")
 
     def write(self) -> Path:
-        evidence, data = self.evidence, self.evidence.data
-        manual = os.path.relpath(ROOT / "docs" / "differences.md", self.folder)
-        self.say(
-            f"# Reproduction report: profile `{data['profile']}`, seed {data['seed']}",
-            "Sekiyama and Suenaga's results (arXiv 1805.11799, section 6) beside ours. "
-            "`make report` computes all of this from the raw records. `tables/` has the CSV files.",
-            "## Known differences",
-        )
+        evidence = self.evidence
+        self.summary()
+        self.say("## The paper's results", "### Known differences")
         self.table("differences", settings.differences(evidence))
+        manual = os.path.relpath(ROOT / "docs" / "differences.md", self.folder)
         self.parts.append(f"[The manual](<{manual}>) lists every reading that we had to choose.")
-        self.say("## Claims")
+        self.say("### Claims")
         self.table("claims", claims.verdicts(evidence))
-        self.say(claims.METHOD)
+        self.say(claims.METHOD, "These comparisons are ours. The paper does not make them.")
+        self.table("controls", claims.verdicts(evidence, claims.CONTROLS))
         for section in (self.architecture, self.data, self.training, self.accuracy, self.synthesis):
             section()
+        self.say("## Our own engines", "Nothing in this part is the paper's.")
+        self.other_engines()
         self.context()
         self.benchmarks()
         self.say("## Records")
@@ -76,70 +85,106 @@ class Document:
         write_text(path := self.folder / "report.md", "\n\n".join(self.parts) + "\n")
         return path
 
+    def summary(self) -> None:
+        evidence, data = self.evidence, self.evidence.data
+        verdicts = Counter(verdict for _, verdict, _ in claims.verdicts(evidence).rows)
+        self.say(
+            f"# Reproduction report: profile `{data['profile']}`, seed {data['seed']}",
+            "## Summary",
+            "Sekiyama and Suenaga's results (arXiv 1805.11799, section 6) beside ours, on "
+            f"{data['hardware']}. Our data set and our seq2seq baseline are reconstructions: see "
+            "the [known differences](#known-differences).",
+        )
+        self.table("summary", headlines.reproduction({f"Ours, `{data['profile']}`": evidence}))
+        self.say(
+            f"The verdicts on the paper's [{verdicts.total()} claims](#claims) are: "
+            + ", ".join(f"{verdict} ({count})" for verdict, count in verdicts.most_common())
+            + "."
+        )
+        if (table := headlines.engines(evidence)).rows:
+            self.say(
+                "[Our own engines](#our-own-engines) are no part of the paper. The network of "
+                "`context` practised on goals like the hard ones, and not on the other sets."
+            )
+            self.table("summary-engines", table)
+        self.say("`make report` computes all of this from raw records. `tables/` has it as CSV.")
+
     def architecture(self) -> None:
-        self.say("## Architecture")
+        self.say("### Architecture")
         if main := self.evidence.models.get("paper"):
             self.table("architecture", settings.architecture(Widths(**main["widths"])))
-            self.say("The paper's parameters are counted from the shapes in its table.")
+            self.say("The published parameters are counted from the shapes in the paper's table.")
         else:
             self.say("Not run.")
 
     def data(self) -> None:
-        self.say("## Data set", "### Proofs by size")
+        self.say("### Data set", "#### Proofs by size")
         self.table("sizes", data_tables.sizes(self.evidence.data))
-        self.say("### Training quadruples by rule")
+        self.say("#### Training quadruples by rule")
         self.table("rule-counts", data_tables.rule_counts(self.evidence.data))
 
     def training(self) -> None:
-        self.say("## Training")
+        self.say("### Training")
         if not self.evidence.logs:
             self.say("Not run.")
             return
         self.table("training", settings.training(self.evidence))
         self.say(
-            "The seq2seq accuracy is that of the next token, given the right ones before it. The "
-            "`adapted` model is scored on the obligations of partial proofs. Neither compares with "
-            "the paper's two. Nor do the context models, which must also name the hypothesis, and "
-            "an epoch of `context` is a round of practice, scored on new goals of its own. "
-            "Minutes are by the wall clock, and models may have shared a core."
+            "Only `paper` and `obligation-free` compare with published accuracies. That of "
+            "`seq2seq` is for the next token, given the right ones before it. The other models are "
+            "our own. `adapted` is scored on the obligations of partial proofs, and the context "
+            "models must also name the hypothesis. An epoch of `context` is a round of practice, "
+            "scored on new goals of its own. Minutes are by the wall clock, and models may have "
+            "shared a core."
         )
         self.csv("learning-curves", settings.curves(self.evidence))
         self.plot("learning-curves", "Learning curves", self.plots.learning(self.evidence.logs))
+        if record := self.evidence.step:
+            self.say(
+                "#### One step",
+                f"From `make bench-step`: the mean of {len(record['rows'])} early steps, with "
+                "batching and Adam included.",
+            )
+            self.table("step", step_benchmark.table(record))
+
+    def model(self, name: str, record: Record) -> None:
+        self.parts += [
+            accuracy_tables.overall(record).markdown(),
+            "<details><summary>The whole table, by depth and rule</summary>",
+            accuracy_tables.by_depth("", record, in_full=True).markdown(),
+            "</details>",
+        ]
+        self.csv(f"accuracy-{name}", accuracy_tables.listed(record))
+        self.csv(f"confusion-{name}", accuracy_tables.confusion(record))
 
     def accuracy(self) -> None:
-        found = self.evidence.accuracy
+        titles = {
+            "paper": "The proposition-to-proof model",
+            "obligation-free": "Without obligations",
+        }
+        found = {
+            model: record for model, record in self.evidence.accuracy.items() if model in titles
+        }
         self.say(
-            "## Accuracy",
+            "### Accuracy",
             "In percent of the validation quadruples. Low and High bound a 95% interval, in which "
             "proofs are the independent units and not their nodes. "
             "CaseSum is the paper's CaseEither.",
         )
         if found:
             self.plot("accuracy-by-depth", "Accuracy by depth", self.plots.by_depth(found))
-        titles = {
-            "paper": "The proposition-to-proof model",
-            "obligation-free": "Without obligations",
-            "context-rules": "Our context network, beside the main model of the paper",
-        }
-        for model in dict.fromkeys([*titles, *found]):
-            self.say(f"### {titles.get(model, f'`{model}`, beside the main model of the paper')}")
-            if model not in found:
+        for model, title in titles.items():
+            self.say(f"#### {title}")
+            if model in found:
+                self.model(model, found[model])
+            else:
                 self.say("Not run.")
-                continue
-            self.parts += [
-                accuracy_tables.overall(found[model]).markdown(),
-                "<details><summary>The whole table, by depth and rule</summary>",
-                accuracy_tables.by_depth("", found[model], in_full=True).markdown(),
-                "</details>",
-            ]
-            self.csv(f"accuracy-{model}", accuracy_tables.listed(found[model]))
-            self.csv(f"confusion-{model}", accuracy_tables.confusion(found[model]))
         if found:
-            self.say("### Which rules are confused")
+            self.say("#### Which rules are confused")
             self.plot("confusion", "Confusion matrices", self.plots.confusion(found))
         if self.evidence.shortfall:
             self.say(
-                "### One change at a time",
+                "#### One change at a time",
                 "From `make shortfall`: the main model, trained again in full for each row. "
                 "Training accuracy is over a ninth of the training proofs. The last column weights "
                 "each depth by the paper's count. A trial that changes the data set is scored on "
@@ -147,28 +192,87 @@ class Document:
             )
             self.table("shortfall", shortfall.table(self.evidence.shortfall))
 
+    def solved(self, suffix: str, engines: Collection[str]) -> None:
+        longest = [r for r in self.evidence.longest_of_each() if r["engine"] in engines]
+        for key, name in (("seconds", "time"), ("expansions", "expansions")):
+            if shown := [r for r in longest if key == "seconds" or r["engine"] not in DECIDERS]:
+                figure = self.plots.solved(shown, key)
+                self.plot(f"solved-by-{name}{suffix}", f"Goals proved against {name}", figure)
+
+    def synthesis(self) -> None:
+        everything = self.evidence.synthesis
+        self.say("### Synthesis")
+        if found := [record for record in everything if record["engine"] in PAPERS]:
+            self.say(
+                "Goals proved, with a 95% interval, and mean seconds over those. Engine `paper` is "
+                "Procedure 1, `seq2seq` is the baseline, and `uniform` is Procedure 1 with no "
+                "network. The published figures are all at 180 s."
+            )
+            self.parts.append(synthesis_tables.against_paper(found).markdown())
+            self.say("#### At equal limits", "The median is over the proved goals.")
+            self.parts.append(synthesis_tables.at_equal_limits(found).markdown())
+            self.solved("", PAPERS)
+            self.say("#### Where the time goes", "Over all goals, proved or not.")
+            self.parts.append(synthesis_tables.time_split("", found).markdown())
+        else:
+            self.say("Not run.")
+        if everything:
+            self.csv("synthesis", synthesis_tables.against_paper(everything))
+            self.csv("equal-limits", synthesis_tables.at_equal_limits(everything))
+            self.csv("time-split", synthesis_tables.time_split("", everything))
+        self.say("#### The baseline's raw output")
+        if self.evidence.translation:
+            self.say("In percent of all validation goals, with no search.")
+            self.table("raw-output", translation.table(self.evidence.translation))
+        else:
+            self.say("Not run.")
+
+    def other_engines(self) -> None:
+        self.say("### On the paper's goals")
+        if found := [
+            record for record in self.evidence.synthesis if record["engine"] not in PAPERS
+        ]:
+            self.say(
+                "Goals proved, of those that the paper's engines had. `adapted` is Procedure 1 "
+                "with its network trained further. `context-uniform` is the search of `context`, "
+                "with its moves ordered by hand. `decide` and Djinn have no network, and `auto` "
+                "loads that of `context` to shorten large proofs."
+            )
+            self.parts.append(synthesis_tables.at_equal_limits(found).markdown())
+            self.solved("-ours", {record["engine"] for record in found})
+        else:
+            self.say("Not run.")
+        for model, record in self.evidence.accuracy.items():
+            if model not in published.ACCURACIES:
+                self.say(f"### Rule accuracy of `{model}`, beside the paper's main model")
+                if model == "context-rules":
+                    self.say(
+                        "This is the network of `context`, trained on the paper's labels. It is "
+                        "told the types of the variables in scope, which the paper's is not. So "
+                        "it has an easier task, and need not be a better design."
+                    )
+                self.model(model, record)
+
     def context(self) -> None:
-        self.say(
-            "## Engine `context`",
-            "This engine is ours, and no part of the paper. Its accuracy and its results on the "
-            "validation goals are above. `context-uniform` is its search with no network.",
-            "### The hard benchmark",
-        )
+        self.say("### The hard benchmark")
         if found := self.evidence.hard:
             self.say(
                 "Goals proved, from `make hard-eval`. Expansions include those spent on a smaller "
-                "proof after the first. Sizes are over the goals that every engine proved."
+                "proof after the first. Sizes are over the goals that every engine proved. "
+                "`context` practised on goals from the same generator."
             )
             self.table("hard", hard.table(found))
             self.plot("hard", "Hard goals proved", self.plots.hard(found))
         else:
             self.say("Not run.")
         if log := self.evidence.logs.get("context"):
-            self.say("### What it practised on", "Goals that the teacher proved, of those tried.")
+            self.say(
+                "### What `context` practised on", "Goals that the teacher proved, of those tried."
+            )
             self.table("context-rounds", settings.practice(log))
         if self.evidence.designs:
             self.say(
-                "### Designs",
+                "### Designs of its network",
                 "From `make context-designs`: one epoch on a part of the training data, scored on "
                 "another part, and on puzzles like the hard benchmark's but not among them.",
             )
@@ -177,47 +281,18 @@ class Document:
     def benchmarks(self) -> None:
         if self.evidence.benchmarks:
             self.say(
-                "## Benchmarks",
-                "From `make bench`: whole processes on one core, in 2 GB. Djinn has one process a "
-                "goal, and time-outs count in full. Our proofs and countermodels are all checked. "
-                "An answer is wrong if it goes against one of those or a problem's own header. "
-                "Peak memory is an upper bound, as it is never less than the launcher's.",
+                "### Benchmarks",
+                "From `make bench`: one process for each set, on one core and in 2 GB. Time-outs "
+                "count in full, and Djinn is started again after each. Our proofs and "
+                "countermodels are all checked. An answer is wrong if it goes against one of those "
+                "or a problem's own header. Peak memory is an upper bound, as it is never less "
+                "than the launcher's.",
             )
         for record in self.evidence.benchmarks:
-            self.say(f"### At {record['timeout']:g} s a goal")
+            self.say(f"#### At {record['timeout']:g} s a goal")
             self.table(f"bench-{record['timeout']:g}s", bench.sets_table(record))
         for record in self.evidence.benchmarks[:1]:
             self.say(
-                "### Single goals", "Engine `auto` from a cold start, the median of five runs."
+                "#### Single goals", "Engine `auto` from a cold start, the median of five runs."
             )
             self.table("bench-single", bench.single_table(record))
-
-    def synthesis(self) -> None:
-        found = self.evidence.synthesis
-        self.say("## Synthesis")
-        if found:
-            self.say(
-                "Goals proved, with a 95% interval, and mean seconds over those. Engine `paper` is "
-                "Procedure 1 and `seq2seq` is the baseline. The paper's figures are all at 180 s. "
-                "`adapted` and `context` are ours. `decide`, `auto` and Djinn are symbolic "
-                "provers, with no network and no GHCi."
-            )
-            self.table("synthesis", synthesis_tables.against_paper(found))
-            self.say("### At equal limits", "The median is over the proved goals.")
-            self.table("equal-limits", synthesis_tables.at_equal_limits(found))
-            longest = self.evidence.longest_of_each()
-            for key, name in (("seconds", "time"), ("expansions", "expansions")):
-                figure = self.plots.solved(
-                    [r for r in longest if key == "seconds" or r["engine"] not in SYMBOLIC], key
-                )
-                self.plot(f"solved-by-{name}", f"Goals proved against {name}", figure)
-            self.say("### Where the time goes", "Over all goals, proved or not.")
-            self.table("time-split", synthesis_tables.time_split("", found))
-        else:
-            self.say("Not run.")
-        self.say("### The baseline's raw output")
-        if self.evidence.translation:
-            self.say("In percent of all validation goals, with no search.")
-            self.table("raw-output", translation.table(self.evidence.translation))
-        else:
-            self.say("Not run.")

@@ -30,6 +30,7 @@ class Evidence:
     hard: list[Record]
     designs: Record | None
     shortfall: Record | None
+    step: Record | None
 
     @classmethod
     def load(cls, folder: Path) -> Evidence:
@@ -66,6 +67,7 @@ class Evidence:
             sorted(current("hard-*.json"), key=order),
             next(iter(current("context-designs.json")), None),
             next(iter(current("shortfall.json")), None),
+            next(iter(current("step-benchmark.json")), None),
         )
 
     def longest(self, engine: str, checker: str | None = None) -> Record | None:

@@ -6,6 +6,7 @@ import math
 from collections import Counter
 
 from experiments.paper import published
+from experiments.paper.synthesis import PAPERS
 from experiments.records import Row
 from experiments.report.evidence import Evidence
 from experiments.tables import Table
@@ -31,7 +32,11 @@ def differences(evidence: Evidence) -> Table:
 
     main, baseline = (evidence.models.get(model) for model in ("paper", "seq2seq"))
     proofs = sum(row["proofs"] for row in evidence.data["rows"])
-    limits = ", ".join(f"{r['engine']} {r['timeout']:g} s" for r in evidence.longest_of_each())
+    limits = ", ".join(
+        f"{r['engine']} {r['timeout']:g} s"
+        for r in evidence.longest_of_each()
+        if r["engine"] in PAPERS
+    )
     rows = [
         [
             "Convolution widths",
@@ -56,7 +61,7 @@ def differences(evidence: Evidence) -> Table:
         [
             "Other engines",
             "None",
-            "`uniform` (no network), `adapted` (trained further), `context`, and symbolic provers",
+            "`uniform` (no network), and [our own](#our-own-engines)",
         ],
     ]
     return Table("", ["", "Paper", "This run"], rows, ["", "", ""])
@@ -118,6 +123,7 @@ def sources(evidence: Evidence) -> Table:
     for r in evidence.hard:
         named[f"hard goals, {r['engine']}, {r['timeout']:g} s, {r['jobs']} at a time"] = r
     named["accuracy, one change at a time"] = evidence.shortfall
+    named["training step"] = evidence.step
     named["context designs"] = evidence.designs
     named |= {f"benchmark, {record['timeout']:g} s": record for record in evidence.benchmarks}
     rows = [

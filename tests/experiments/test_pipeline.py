@@ -2,11 +2,13 @@ import json
 from dataclasses import replace
 
 import numpy as np
+import pexpect
 import pytest
 from helpers import ROOT, tool
 
 from experiments import goals
-from experiments.ours import bench
+from experiments.ours import bench, djinn
+from experiments.ours.families import pigeonhole
 from experiments.paper import (
     accuracy,
     accuracy_tables,
@@ -143,6 +145,16 @@ def test_the_benchmark_sets_djinn_beside_us_and_finds_wrong_answers(run, tmp_pat
         ["mine", engine, 4, 1, 2, 0, 1, 1] for engine in ("decide", "djinn")
     ]
     assert [row[-1] for row in bench.sets_table(record).rows[-3:]] == [None, "1/2", None]
+
+
+def test_djinn_is_started_again_only_after_a_goal_that_it_does_not_finish(monkeypatch):
+    tool("djinn")
+    started, spawn = [], pexpect.spawn
+    monkeypatch.setattr(pexpect, "spawn", lambda *a, **k: started.append(a) or spawn(*a, **k))
+    goals = ["a -> a", "a -> b", "a ->", pigeonhole(9), "b -> b", "c -> c"]
+    statuses = [result.status for result in djinn.ask_all(goals, 2)]
+    assert statuses == ["proved", "refuted", "error", "unknown", "proved", "proved"]
+    assert len(started) == 2
 
 
 def test_weights_are_scored_only_on_their_own_split(run, tmp_path):

@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 from copy import deepcopy
 from dataclasses import replace
@@ -8,7 +9,8 @@ import pytest
 
 from experiments import intervals, report
 from experiments.paper import accuracy
-from experiments.records import RESULTS
+from experiments.records import RESULTS, ROOT
+from experiments.report import headlines
 from experiments.report.claims import verdicts
 from experiments.report.evidence import Evidence
 
@@ -42,11 +44,18 @@ def test_the_committed_report_is_what_its_records_give(tmp_path, profile):
         for line in (recorded / "report.md").read_text().splitlines()
         if "differences.md" not in line
     ]
-    assert text.split("\n## ")[1].startswith("Known differences")
+    assert text.split("\n## ")[1].startswith("Summary")
+    assert len(text.split("\n## ")[1].splitlines()) < 40
     tables = [
         {f.name: f.read_text() for f in (d / "tables").iterdir()} for d in (tmp_path, recorded)
     ]
     assert tables[0] == tables[1]
+
+
+def test_the_readme_has_the_tables_that_the_records_give():
+    text = (ROOT / "README.md").read_text("utf-8")
+    without_tables = re.sub(r"(?m)^\|.*\d.*\n", "", text)
+    assert headlines.in_readme(without_tables, RESULTS) == text != without_tables
 
 
 def verdict(evidence, words):

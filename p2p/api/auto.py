@@ -80,7 +80,7 @@ def _shorter(proof: Term, table: Formulas, deadline: float, is_decided: bool) ->
         if outcome.proof or outcome.expansions < _SHORTER:
             return outcome
     has_cases = nodes >= _WITHOUT and any(isinstance(node, CaseSum) for node in subterms(proof))
-    if is_decided or has_cases:
+    if has_cases or (is_decided and not outcome.engine):
         by_hand = small_proof(search_by_hand(table, tick), **limits)
         spent = outcome.expansions + by_hand.expansions
         return replace(outcome, proofs=by_hand.proofs, engine="context-uniform", expansions=spent)

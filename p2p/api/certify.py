@@ -35,14 +35,14 @@ def checked(goal: Prop, proof: Term, tick: Tick = no_limit) -> Term:
 
 
 def _classical(goal: Prop, outcome: Outcome, tick: Tick) -> bool | None:
-    """A countermodel with one world is a row of the truth table. A proof of ¬¬A shows all rows."""
+    """A countermodel with one world is a row of the truth table. A proof of ¬¬A covers all rows."""
     if len(outcome.countermodel or ()) == 1:
         return False
     with suppress(TimeoutError):
         if outcome.double_negation:
             checked(negation(negation(goal)), outcome.double_negation, tick)
             return True
-    return None
+    return kripke.holds_classically(goal)
 
 
 def certified(
@@ -54,10 +54,8 @@ def certified(
             kripke.check(goal.prop, outcome.countermodel, tick)
         except kripke.InvalidModel as error:
             raise CheckerError(f"the engine gave a wrong countermodel: {error}") from error
-        model, classical = (
-            models.to_json(goal.prop, outcome.countermodel),
-            _classical(goal.prop, outcome, tick),
-        )
+        model = models.to_json(goal.prop, outcome.countermodel)
+        classical = _classical(goal.prop, outcome, tick)
         return replace(result, status="refuted", countermodel=model, classical=classical)
 
     given = goal.given_names

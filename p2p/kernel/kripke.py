@@ -16,6 +16,8 @@ from typing import NamedTuple
 
 from p2p.kernel.props import FALSE, TRUE, And, Atom, Implies, Or, Prop, subformulas
 
+_MOST_BITS = 1 << 28
+
 
 class InvalidModel(Exception):
     """It is not a Kripke model, or does not refute the goal."""
@@ -69,3 +71,25 @@ def check(goal: Prop, model: Countermodel, tick: Callable[[], None] = lambda: No
                 raise InvalidModel(f"what is above world {v} is not all above world {w}")
     if forcing(subformulas(goal), model, tick) & 1:
         raise InvalidModel("world 0 forces the goal")
+
+
+def holds_classically(goal: Prop) -> bool | None:
+    """By its whole truth table, with a row in each bit. None if that would be too large."""
+    formulas = subformulas(goal)
+    letters = [formula for formula in formulas if isinstance(formula, Atom)]
+    if len(formulas) << len(letters) > _MOST_BITS:
+        return None
+    rows, true = 1, dict[Prop, int]()
+    for letter in letters:  # the rows so far come twice: without it, and then with it
+        true = {earlier: bits | bits << rows for earlier, bits in true.items()}
+        true[letter], rows = ((1 << rows) - 1) << rows, 2 * rows
+    true[FALSE], true[TRUE] = 0, (1 << rows) - 1
+    for formula in formulas:
+        match formula:
+            case Implies(left, right):
+                true[formula] = true[TRUE] ^ true[left] | true[right]
+            case And(left, right):
+                true[formula] = true[left] & true[right]
+            case Or(left, right):
+                true[formula] = true[left] | true[right]
+    return true[goal] == true[TRUE]

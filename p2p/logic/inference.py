@@ -30,7 +30,7 @@ from p2p.kernel.terms import (
     assemble,
     subterms,
 )
-from p2p.logic.unification import Meta, Open, Type, Unifier, resolve, unknowns
+from p2p.logic.unification import Cyclic, Meta, Open, Type, Unifier, resolve, unknowns
 from p2p.logic.variables import indexed
 from p2p.support.limits import Tick, no_limit
 
@@ -95,9 +95,9 @@ class Typing:
     fits: bool = True
 
 
-def infer(nodes: Iterable[Term], goal: Type, tick: Tick = no_limit) -> Typing:
+def infer(nodes: Iterable[Term], goal: Type, tick: Tick = no_limit, hasty: bool = False) -> Typing:
     """`nodes` are the `subterms` of a term that should have the type `goal`."""
-    unifier, typing, context = Unifier(), Typing(), list[Type]()
+    unifier, typing, context = Unifier(hasty), Typing(), list[Type]()
     todo: list[tuple[Judgement, int]] = [(((), goal), 0)]  # each with its parent's scope
     for place, node in enumerate(nodes):
         (bound, wanted), outer = todo.pop()
@@ -125,8 +125,11 @@ def subterm_types(term: Term, goal: Prop | None = None) -> list[Prop] | None:
 
 def annotate(goal: Prop, term: Term, tick: Tick = no_limit) -> Term:
     """`term` as the kernel takes it: with indices, and a type on each node if it has any."""
-    typing = infer(nodes := indexed(term, tick), goal, tick)
-    return assemble(nodes, resolve(typing.types, unknowns(goal)) if typing.fits else ())
+    typing = infer(nodes := indexed(term, tick), goal, tick, hasty=True)
+    try:
+        return assemble(nodes, resolve(typing.types, unknowns(goal)) if typing.fits else ())
+    except Cyclic:
+        return assemble(nodes)
 
 
 def principal_type(term: Term) -> Prop | None:

@@ -33,6 +33,10 @@ class Open:
 Type = Prop | Meta | Open
 
 
+class Cyclic(Exception):
+    """A type contains itself."""
+
+
 def _head(node: Type) -> Type:
     while type(node) is Meta and node.value is not None:
         node = node.value
@@ -56,9 +60,13 @@ def _occurs(meta: Meta, node: Type) -> bool:
 
 
 class Unifier:
-    """Solves equations between types. `undo` takes back what was solved since a `mark`."""
+    """Solves equations between types. `undo` takes back what was solved since a `mark`.
 
-    def __init__(self) -> None:
+    A `hasty` one lets a type contain itself, and leaves it to `resolve` to notice. That is faster.
+    """
+
+    def __init__(self, hasty: bool = False) -> None:
+        self._hasty = hasty
         self._trail: list[Meta] = []
 
     def mark(self) -> int:
@@ -102,7 +110,7 @@ class Unifier:
             if type(b) is Meta:
                 a, b = b, a
             if type(a) is Meta:
-                if type(b) is Open and _occurs(a, b):
+                if type(b) is Open and not self._hasty and _occurs(a, b):
                     return False
                 self._bind(a, b)
                 continue
@@ -134,6 +142,7 @@ def substitute(prop: Prop, values: Mapping[Atom, Prop]) -> Prop:
 def resolve(types: Iterable[Type], fresh: Iterator[Atom]) -> list[Prop]:
     """The propositions that `types` stand for. What is still open takes atoms from `fresh`."""
     done: dict[Type, Prop] = {}
+    begun: set[Open] = set()
     out: list[Prop] = []
     for root in types:
         if isinstance(known := _head(root), Prop):
@@ -152,6 +161,9 @@ def resolve(types: Iterable[Type], fresh: Iterator[Atom]) -> list[Prop]:
             elif operands_ready:
                 right = out.pop()
                 out[-1] = done[node] = node.connective(out[-1], right)
+            elif node in begun:
+                raise Cyclic
             else:
+                begun.add(node)
                 todo += (node, True), (node.right, False), (node.left, False)
     return out

@@ -22,7 +22,8 @@ from p2p.kernel.props import Implies, negation
 from p2p.learned.model import ContextWidths
 from p2p.logic.formulas import members
 from p2p.provers.sat.procedure import decide
-from p2p.provers.sequent.calculus import GIVE_UP, Moves
+from p2p.provers.sequent.calculus import GIVE_UP, Moves, Premise
+from p2p.provers.sequent.contexts import Facts
 from p2p.support.errors import P2PError
 from p2p.syntax.read.props import parse_prop
 from p2p.syntax.write.props import show_prop
@@ -64,10 +65,8 @@ def test_the_teachers_labels_are_true(data):
         formulas, examples = lesson(goal, None, Random(0)) or (None, [])
         for context, wanted, options, label, _ in examples:
             props, gives_up = list(formulas.numbers), options[label][0] == GIVE_UP
-            premises = (
-                [(0, None)] if gives_up else Moves(formulas).at(context, wanted)[label].premises
-            )
-            for gain, premise in premises:
+            moves = Facts(Moves(formulas), context).moves_to(wanted)
+            for premise, _, gain in [Premise(None)] if gives_up else moves[label].premises:
                 whole = props[wanted if premise is None else premise]
                 for each in members(context | gain):
                     whole = Implies(props[each], whole)
@@ -116,5 +115,5 @@ def test_from_training_to_the_report(run, capsys, monkeypatch):
     monkeypatch.setattr(designs, "DESIGNS", {"one": ContextWidths(4, 4, 0, 0)})
     designs.show(run, [])
     report.show(run)
-    text = (run.folder / "report.md").read_text().partition("## Engine `context`")[2]
+    text = (run.folder / "report.md").read_text().partition("## Our own engines")[2]
     assert all(f"| {name} " in text for name in ("context", "context-uniform", "decide", "one"))

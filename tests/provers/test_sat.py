@@ -1,3 +1,4 @@
+import math
 import sys
 from functools import cache
 from itertools import product
@@ -10,7 +11,7 @@ import p2p
 from experiments.ours import families
 from p2p.kernel import kripke
 from p2p.kernel.kripke import World
-from p2p.kernel.props import FALSE, TRUE, And, Atom, Implies, Or, atoms
+from p2p.kernel.props import FALSE, TRUE, And, Atom, Implies, Or, atoms, negation
 from p2p.logic.outcome import Outcome
 from p2p.provers.sat import procedure, simplify
 from p2p.syntax.read.props import parse_prop
@@ -182,4 +183,16 @@ def test_a_goal_is_not_called_classical_on_an_engines_word(monkeypatch, witness)
     model = [world("", 1), world("p")]
     outcome = Outcome(countermodel=model, double_negation=witness)
     monkeypatch.setattr(procedure, "decide", lambda goal, deadline: outcome)
-    assert p2p.prove("p", engine="decide").classical is None
+    assert not p2p.prove("p", engine="decide").classical
+
+
+def test_a_goal_with_too_many_atoms_for_a_table_is_classical_by_a_proof():
+    goal = parse_prop(" & ".join(f"(p{n} | ~p{n})" for n in range(40)))
+    assert kripke.holds_classically(goal) is None
+    assert_proves(negation(negation(goal)), procedure.decide(goal, math.inf).double_negation)
+    assert p2p.prove(show_prop(goal), timeout=60).classical is True
+
+
+def test_the_truth_table_is_the_judges():
+    for goal in sample_goals(4, 300):
+        assert kripke.holds_classically(goal) is holds_classically(goal)

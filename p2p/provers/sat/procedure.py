@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
+from p2p.kernel.kripke import holds_classically
 from p2p.kernel.props import Prop, negation
 from p2p.kernel.terms import Term
 from p2p.logic.outcome import Outcome
@@ -18,8 +19,9 @@ from p2p.provers.sat.worlds import Candidate, WorldSearch
 from p2p.support.limits import Tick, at_most, until
 
 #: Whether a refuted goal holds classically can be a hard question, and is only a remark. The solver
-#: has so many slices to tell, and then the proof of it so many steps.
-_CLASSICAL_SLICES, _CLASSICAL_STEPS = 3, 20_000
+#: has so many slices to tell. If the truth table is too large to confirm it, a proof has so many
+#: steps.
+_CLASSICAL_SLICES, _CLASSICAL_STEPS = 3, 5000
 
 
 def _classical_world(problem: Problem, solver: Any, tick: Tick) -> Candidate | bool | None:
@@ -64,6 +66,6 @@ def decide(goal: Prop, deadline: float) -> Outcome:
         if isinstance(single, Candidate):
             model = countermodels.extract(problem, single, tick)
         outcome = replace(outcome, countermodel=countermodels.shrink(goal, model, tick))
-        if single is False:
+        if single is False and holds_classically(goal) is None:
             outcome = replace(outcome, double_negation=_double_negation(goal, tick))
     return outcome

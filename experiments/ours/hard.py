@@ -75,4 +75,4 @@ def show(run: Run, engines: Sequence[str] | None, timeout: float | None) -> None
     found = [record(run, engine, timeout or TIMEOUT) for engine in chosen]
     setting = f"{run.describe()}, {run.jobs} goals at a time; {found[0]['hardware']}"
     table(found, f"Hard goals proved ({setting})").show()
-    print("\nNone of these engines is the paper's. `context-uniform` is `context` with no network.")
+    print("\nNone of these engines is the paper's. `context-uniform` orders its moves by hand.")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -34,16 +35,12 @@ def _accuracy(evidence: Evidence, model: str, *rules: str) -> str:
     return ", ".join(f"{s.value:.{0 if rules else 2}f}%" if s else "-" for s in shares)
 
 
-def _proved(evidence: Evidence, engine: str) -> str:
+def _proved(evidence: Evidence, engine: str, within: float = math.inf) -> str:
     if (record := evidence.longest(engine)) is None:
         return NOT_RUN
-    counts = " and ".join(str(len(proved(record, goals))) for goals in SETS)
-    total = len(tried(record, "large"))
-    return (
-        counts
-        + f" of {total}" * (total != published.SYNTHESIS_GOALS)
-        + f" at {record['timeout']:g} s"
-    )
+    limit, total = min(record["timeout"], within), len(tried(record, "large"))
+    counts = " and ".join(str(len(proved(record, goals, limit))) for goals in SETS)
+    return counts + f" of {total}" * (total != published.SYNTHESIS_GOALS) + f" at {limit:g} s"
 
 
 def reproduction(runs: Mapping[str, Evidence]) -> Table:
@@ -77,7 +74,8 @@ def reproduction(runs: Mapping[str, Evidence]) -> Table:
             counts("paper"),
             lambda e: _proved(e, "paper"),
         ),
-        ("… with no network", "-", lambda e: _proved(e, "uniform")),
+        ("… given little time", "-", lambda e: _proved(e, "paper", 1)),
+        ("… given that time and no network", "-", lambda e: _proved(e, "uniform", 1)),
         ("… by the seq2seq baseline", counts("seq2seq"), lambda e: _proved(e, "seq2seq")),
     ]
     rows = [[label, theirs, *map(ours, runs.values())] for label, theirs, ours in lines]

@@ -263,10 +263,15 @@ def subterms(term: Term) -> Iterator[Term]:
         todo += _CHILDREN[type(node)](node)[::-1]
 
 
-def assemble(nodes: Sequence[Term], types: Sequence[Prop | None] = ()) -> Term:
+def assemble(
+    nodes: Sequence[Term],
+    types: Sequence[Prop | None] = (),
+    tick: Callable[[], None] = lambda: None,
+) -> Term:
     """The inverse of `subterms`: each node takes its children from those that follow it."""
     stack: list[Term] = []
     for node, prop in zip(reversed(nodes), reversed(types or [None] * len(nodes)), strict=True):
+        tick()
         parts = stack[: -1 - len(binds(node)) : -1]
         stack[len(stack) - len(parts) :] = (with_children(node, parts, prop),)
     return stack.pop()

@@ -127,7 +127,7 @@ def annotate(goal: Prop, term: Term, tick: Tick = no_limit) -> Term:
     """`term` as the kernel takes it: with indices, and a type on each node if it has any."""
     typing = infer(nodes := indexed(term, tick), goal, tick, hasty=True)
     try:
-        return assemble(nodes, resolve(typing.types, unknowns(goal)) if typing.fits else ())
+        return assemble(nodes, resolve(typing.types, unknowns(goal)) if typing.fits else (), tick)
     except Cyclic:
         return assemble(nodes)
 

@@ -54,7 +54,7 @@ def indexed(term: Term, tick: Tick = no_limit) -> list[Term]:
 def close(term: Term, tick: Tick = no_limit) -> Term:
     """`term` with indices for names. Its nodes keep their types."""
     nodes = indexed(term, tick)
-    return assemble(nodes, [node.type for node in nodes])
+    return assemble(nodes, [node.type for node in nodes], tick)
 
 
 def shift(term: Term, by: int) -> Term:

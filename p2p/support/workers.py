@@ -52,6 +52,7 @@ def _serve(opener: Opener[Any, Any], parent: Connection) -> None:
             process.join()
             signal.pthread_kill(main_thread, signal.SIGTERM)
 
+    use_one_blas_thread()  # the limit below does not reach a NumPy that is loaded later
     signal.signal(signal.SIGTERM, stop)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, args=(threading.get_ident(),), daemon=True).start()

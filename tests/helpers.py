@@ -14,9 +14,9 @@ from hypothesis import strategies as st
 from experiments.ours.families import random_formula
 from p2p.kernel import proofs as kernel
 from p2p.kernel.props import FALSE, TRUE, And, Atom, Implies, Or, equivalence, negation
-from p2p.kernel.terms import Var, with_children
+from p2p.kernel.terms import Var, binds, children, size, with_children
 from p2p.logic.inference import annotate
-from p2p.paper.paths import BINDS, HOLE, SHAPES, STEPS, fill, positions, scope
+from p2p.paper.paths import BINDS, HOLE, SHAPES, STEPS
 from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
 
@@ -78,12 +78,21 @@ def random_term(rng, depth, bound=0, holes=True):
 
 def damaged(rng, proof, holes=True):
     """`proof` with up to three subterms replaced. The result may or may not still be well typed."""
+
+    def replaced(term, place, bound):
+        if not place:
+            if holes and rng.random() < 0.75:
+                return rng.choice([HOLE] * 6 + list(SHAPES))
+            return random_term(rng, rng.randint(0, 2), bound, holes)
+        parts, start = [], 1
+        for part, more in zip(children(term), binds(term), strict=True):
+            is_inside = start <= place < start + size(part)
+            parts.append(replaced(part, place - start, bound + more) if is_inside else part)
+            start += size(part)
+        return with_children(term, parts)
+
     for _ in range(rng.randint(1, 3)):
-        path, _ = rng.choice(list(positions(proof)))
-        if holes and rng.random() < 0.75:
-            proof = fill(proof, path, rng.choice([HOLE] * 6 + list(SHAPES)))
-        else:
-            proof = fill(proof, path, random_term(rng, rng.randint(0, 2), scope(path), holes))
+        proof = replaced(proof, rng.randrange(size(proof)), 0)
     return proof
 
 

@@ -14,6 +14,7 @@ from helpers import ENV, P2P, PEIRCE, assert_proves, damaged, running, sample_go
 from p2p.kernel import proofs as kernel
 from p2p.kernel.props import Atom, Implies
 from p2p.kernel.terms import Abs, Var, subterms
+from p2p.logic.variables import close
 from p2p.oracle.checker import BuiltinChecker
 from p2p.oracle.ghci import GhciChecker
 from p2p.paper.paths import HOLE
@@ -162,7 +163,7 @@ def test_the_checkers_and_the_kernel_agree_on_falsity_truth_and_let(ghci, monkey
     monkeypatch.setattr(simplify, "_SMALL", 0)  # so that lemmas stay
     rng, verdicts, kinds = Random(5), [], set()
     for goal in sample_goals(5, 250, 9):
-        proof = procedure.decide(goal, math.inf).proof
+        proof = (named := procedure.decide(goal, math.inf).proof) and close(named)
         for term in [proof, *(damaged(rng, proof) for _ in range(4))] if proof else []:
             verdicts.append(found := BuiltinChecker().obligations(goal, term, math.inf))
             assert ghci.obligations(goal, term, math.inf) == found, (goal, term)

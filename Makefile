@@ -1,5 +1,5 @@
 # Settings reach the commands through the environment, so neither make nor the shell expands them.
-SETTINGS := GOAL ENGINE CHECKER TIMEOUT PROFILE SEED JOBS ENGINES RUNS DEVICE RANKS AGAIN GUIDE RECORDS FILES
+SETTINGS := GOAL ENGINE CHECKER TIMEOUT PROFILE SEED JOBS ENGINES RUNS DEVICE RANKS AGAIN GUIDE MODEL RECORDS FILES
 $(foreach name,$(SETTINGS),$(eval override $(name) := $$(value $(name))))
 export $(SETTINGS)
 
@@ -10,7 +10,7 @@ BIN := .venv/bin
 EXPERIMENT = $(BIN)/python -m experiments $@ $(call option,profile,PROFILE) $(call option,seed,SEED) \
 	$(call option,jobs,JOBS) $(call option,runs,RUNS) $(call option,device,DEVICE) \
 	$(call option,ranks,RANKS) $(call option,again,AGAIN) $(call option,guide,GUIDE) \
-	$(call option,records,RECORDS)
+	$(call option,model,MODEL) $(call option,records,RECORDS)
 STAGES := data train train-paper train-adapted train-obligation-free train-seq2seq table-acc \
 	seq2seq-eval report shortfall goals fit-weights publish
 
@@ -27,11 +27,11 @@ help:
 	@echo "Experiments, with [PROFILE=cpu|paper|smoke SEED= JOBS= RUNS= DEVICE=cpu|gpu RANKS= AGAIN=1]:"
 	@echo "make reproduce    the six stages below, as far as they are not done (cpu: up to 2 hours)"
 	@echo "  make data           make the data set, and print its tables beside the paper's"
-	@echo "  make train          train every model, or go on from the last snapshots. Singly:"
+	@echo "  make train          train every model, or go on from the last snapshots [MODEL=]. Singly:"
 	@echo "                      train-paper, train-obligation-free, train-seq2seq, train-adapted"
-	@echo "  make table-acc      accuracy by depth and rule, beside the paper's [GUIDE=]"
+	@echo "  make table-acc      accuracy by depth and rule, beside the paper's [GUIDE= MODEL=]"
 	@echo "  make seq2seq-eval   how often the baseline's raw output is a proof"
-	@echo "  make synth-eval     prove validation goals through GHCi [TIMEOUT= ENGINES= CHECKER= GUIDE=]"
+	@echo "  make synth-eval     prove validation goals through GHCi [TIMEOUT= ENGINES= CHECKER= GUIDE= MODEL=]"
 	@echo "  make report         Markdown, plots and CSV from the run's records [RECORDS=]"
 	@echo "make train-context    the data and networks of our engine context (cpu: up to 90 minutes) [FILES=]"
 	@echo "make context-designs  compare designs of that network on a short budget [FILES=]"

@@ -31,7 +31,8 @@ setup(
             "tabulate>=0.9",
             "tqdm>=4.60",
         ],
-        "gpu": ["cupy-cuda12x>=13"],
+        # ChainerMN's kernels do not compile against CuPy 14.
+        "gpu": ["cupy-cuda12x>=13,<14"],
         "mpi": ["mpi4py>=4.1", "mpich>=4"],
     },
     entry_points={"console_scripts": ["p2p = p2p.cli.main:main"]},

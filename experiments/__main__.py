@@ -18,6 +18,7 @@ from experiments.paper import (
     accuracy,
     data_tables,
     fit_weights,
+    own_model,
     recorded,
     shortfall,
     step_benchmark,
@@ -32,10 +33,12 @@ from experiments.publish import publish
 from experiments.run import Run
 from p2p.cli.main import guarded
 from p2p.oracle.checker import CHECKERS
+from p2p.support import cluster
 from p2p.support.errors import P2PError
 from p2p.support.workers import cores
 
 _TRAININGS = tuple(f"train-{model}" for model in MODELS)
+_WITH_MODEL = ("train", "table-acc", "synth-eval")
 _STAGES = (
     "reproduce",
     *STAGES,
@@ -70,13 +73,23 @@ def _run(arguments: argparse.Namespace) -> int:
     engines = arguments.engines.split(",") if arguments.engines else None
     synthesis.check_settings(engines, arguments.timeout)
     engines = engines and synthesis.with_control(engines)
-    hardware = Hardware(arguments.device == "gpu", arguments.ranks)
+    if cluster.size() > 1 and arguments.ranks != 1:
+        raise P2PError("under mpiexec or srun, the launcher sets the number of ranks")
+    if arguments.model and (arguments.guide or arguments.stage not in _WITH_MODEL):
+        raise P2PError(f"MODEL goes with {', '.join(_WITH_MODEL)}, and without GUIDE")
+    hardware = Hardware(arguments.device == "gpu", max(arguments.ranks, cluster.size()))
     if "context" in arguments.stage and hardware != Hardware():
         raise P2PError("the context models train on the CPU, in one process each")
     hardware.check()
     guide = OwnGuide(arguments.guide) if arguments.guide else None
     profile, stage = PROFILES[arguments.profile], arguments.stage
     run = Run(profile, arguments.seed, arguments.runs, arguments.jobs, arguments.again == "1")
+    if arguments.model and stage == "train":
+        with run.writing():
+            own_model.train(run, arguments.model, hardware)
+        return 0
+    if arguments.model:
+        guide = own_model.guide(run, arguments.model)
 
     actions: dict[str, Callable[[], object]] = {
         "reproduce": lambda: reproduce(run, actions),
@@ -125,13 +138,14 @@ def main() -> int:
     add("--device", choices=("cpu", "gpu"), default="cpu", help="where to train")
     add("--ranks", type=int, default=1, help="ChainerMN processes to train on")
     add("--again", choices=("0", "1"), help="1 measures again what is on record")
+    add("--model", metavar="FILE:NAME", help="train or evaluate your subclass of the paper's model")
     add("--guide", metavar="FILE:NAME", help="evaluate your own guide")
     add(
         "--files", default="", help="goal files or folders to benchmark, or to keep out of training"
     )
     add("--records", type=Path, help="a folder of records to report on, in place of the run's")
     arguments = parser.parse_args()
-    return guarded("experiments", lambda: _run(arguments))
+    return guarded("experiments", lambda: cluster.run(partial(_run, arguments)))
 
 
 if __name__ == "__main__":

@@ -122,3 +122,13 @@ def assert_proves(goal, term):
     """The kernel's verdict on a term, or on its text."""
     goal = parse_prop(goal) if isinstance(goal, str) else goal
     kernel.check(goal, annotate(goal, parse_term(term) if isinstance(term, str) else term))
+
+
+def on_ranks(count, *arguments, **options):
+    """Python, as a user would start it on several ranks. This launcher opens no network port."""
+    from p2p.training.ranks import launcher
+
+    command = [launcher(), "-n", str(count), sys.executable, *arguments]
+    fixed = {"UCX_TLS": "self,sm", "PYTHONIOENCODING": "ascii:backslashreplace"}
+    options = {"env": ENV | fixed, "stdin": subprocess.DEVNULL, "timeout": 120, **options}
+    return subprocess.run(command, capture_output=True, text=True, **options)

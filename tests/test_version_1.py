@@ -9,6 +9,7 @@ from p2p.learned.sequents import Sequents
 from p2p.nn.store import load_as
 from p2p.paper.data.dataset import Dataset
 from p2p.paper.network.model import Network, Widths
+from p2p.support import archive
 from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
 from p2p.training.loop import train
@@ -85,7 +86,7 @@ def test_snapshot(tmp_path):
     arrays = {"optimizer/t": 1, "optimizer/epoch": 0}
     for name, array in WEIGHTS.items():
         arrays[f"link/{name}"] = array
-        state = {"t": 1, "m": 0 * array, "v": 0 * array}
+        state = {"t": 1, "m": 800 * array, "v": 8e6 * array}  # each divided by its 1 - β
         arrays |= {f"optimizer/{name}/{key}": value for key, value in state.items()}
     write(tmp_path / "snapshot.npz", "snapshot", header, arrays)
 
@@ -94,6 +95,10 @@ def test_snapshot(tmp_path):
     assert (log[0], log[1]["epoch"]) == (first, 2)
     for array in load_as(Network, tmp_path / "weights.npz")[0].weights.values():
         np.testing.assert_allclose(array, 0.125, atol=0.002)
+    arrays = archive.load(tmp_path / "snapshot.npz", "snapshot")[1]
+    moments = [arrays[f"updater/optimizer:main/fc3/W/{key}"] for key in "mv"]
+    np.testing.assert_allclose(moments[0], 0.9 * 10, atol=0.5)
+    np.testing.assert_allclose(moments[1], 0.999 * 1000, atol=0.5)
 
 
 def test_context_weights_and_sequents(tmp_path):

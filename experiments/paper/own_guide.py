@@ -3,11 +3,7 @@
 from __future__ import annotations
 
 import math
-import runpy
-import sys
-import traceback
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
@@ -20,54 +16,43 @@ from p2p.logic.inference import subterm_types
 from p2p.paper import paths
 from p2p.paper.data.dataset import Proofs
 from p2p.paper.procedure.guide import Guide, Scorer
+from p2p.support import plugins
 from p2p.support.archive import Array
 from p2p.support.errors import P2PError
 
 
-@contextmanager
-def _blamed(path: Path) -> Iterator[None]:
-    """Report an exception in the user's code with its place in their file."""
-    try:
-        yield
-    except P2PError:
-        raise
-    except Exception as error:
-        frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == str(path)]
-        place = f"{path}, line {frames[-1].lineno}" if frames else path
-        raise P2PError(f"{place}: {type(error).__name__}: {error}") from error
-
-
 @cache
-def _load(path: Path, name: str) -> Guide:
-    sys.path.append(str(path.resolve().parent))  # so that it can import the files beside it
-    with _blamed(path):
-        if name not in (names := runpy.run_path(str(path))):
-            raise P2PError(f"{path} does not define {name}")
-        guide = names[name]()
+def _load(source: str, weights: str | None) -> Guide:
+    with plugins.blamed(source):
+        if weights:
+            from p2p.training.chains.own import guide_of, load_chain  # needs Chainer
+
+            return guide_of(load_chain(source), Path(weights))
+        guide = plugins.load(source)()
     if not hasattr(guide, "for_goal"):
+        path, name = plugins.split(source)
         raise P2PError(f"{path}: what {name}() gives has no method for_goal")
     return guide
 
 
 class OwnGuide:
-    """Calls NAME with no arguments, once in each process that needs the guide."""
+    """Calls NAME once in each process that needs the guide. With `weights`, NAME is a model."""
 
-    def __init__(self, source: str) -> None:
-        path, _, self._factory = source.rpartition(":")
-        if not path or not self._factory.isidentifier():
-            raise P2PError(f"name a guide as FILE:NAME, such as mine.py:MyGuide, not {source!r}")
-        self.source, self.name, self._path = source, f"guide-{self._factory}", Path(path)
-        _load(self._path, self._factory)
+    def __init__(self, source: str, weights: str | None = None) -> None:
+        self.source, self.weights = source, weights
+        self.name = f"{'model' if weights else 'guide'}-{plugins.split(source)[1]}"
+        _load(source, weights)
 
-    def __reduce__(self) -> tuple[type, tuple[str]]:
-        return OwnGuide, (self.source,)  # a worker then loads it before any goal's clock starts
+    def __reduce__(self) -> tuple[type, tuple[str, str | None]]:
+        # A worker then loads it before any goal's clock starts.
+        return OwnGuide, (self.source, self.weights)
 
     def for_goal(self, goal: Prop) -> Scorer:
-        with _blamed(self._path):
-            score = _load(self._path, self._factory).for_goal(goal)
+        with plugins.blamed(self.source):
+            score = _load(self.source, self.weights).for_goal(goal)
 
         def checked(holes: Sequence[tuple[paths.Path, Prop]]) -> list[list[float]]:
-            with _blamed(self._path):
+            with plugins.blamed(self.source):
                 rows = [[float(p) for p in row] for row in score(holes)]
             if [len(row) for row in rows] != [len(Rule)] * len(holes) or not all(
                 math.isfinite(p) and p >= 0 for row in rows for p in row

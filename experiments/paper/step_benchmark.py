@@ -18,21 +18,28 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from experiments import records
-from experiments.records import Record
+from experiments.records import Record, Row
 from experiments.run import Run
 from experiments.tables import Table
 from p2p.kernel.terms import Rule
+from p2p.learned.labelled import as_sequents
+from p2p.learned.sequents import Sequents
 from p2p.paper.data.dataset import Proofs
 from p2p.paper.network.batching import Batch, Forest
-from p2p.paper.network.model import Widths, initial_weights
+from p2p.paper.network.model import Widths
 from p2p.support.archive import Array
 
 if TYPE_CHECKING:
-    from p2p.training.learner import Learner
+    from p2p.training.updater import Updater
 
-#: The sparse products are compiled when a layer first turns sparse, which takes a few steps.
+#: The first steps compile Adam's loop, and fill the memory that later ones reuse.
 _WARM_UP = 10
 _STEPS, _SQUARE = 25, 3000
+_PARTS = (
+    *(("paper", part) for part in ("AST convolution", "Agg", "Extract's walk", "Adam")),
+    ("seq2seq", "LSTM"),
+    ("context-rules", "Rounds of messages"),
+)
 
 
 def operations(batch: Batch, widths: Widths) -> int:
@@ -59,29 +66,54 @@ def _seconds(action: Callable[[], object]) -> float:
     return time.perf_counter() - began
 
 
-def _naive_step(learner: Learner, proofs: Proofs) -> None:
+def _naive_step(updater: Updater, proofs: Proofs) -> None:
     from experiments.paper.naive import NaiveNetwork
+    from p2p.training.chains.weights import stored_name, turned, weights_of
 
-    naive = NaiveNetwork(learner.link.on_numpy().weights)
+    naive = NaiveNetwork(weights_of(updater.model))
     for index in range(len(proofs)):
         (naive.summed_loss(proofs.goal(index), proofs.proof(index)) / len(proofs.rules)).backward()
-    for name, gradient in naive.gradients().items():
-        learner.link.network.weights[name].grad = gradient
-    learner.optimizer.update()
+    gradients = naive.gradients()
+    for path, parameter in updater.model.namedparams():
+        parameter.grad = np.ascontiguousarray(turned(path, gradients[stored_name(path)]))
+    updater.get_optimizer("main").update()
+
+
+def _updater(run: Run, model: str, examples: Proofs | Sequents) -> Updater:
+    from p2p.training.chains.weights import new_model  # needs Chainer
+    from p2p.training.updater import Updater
+
+    widths, schedule = run.profile.training(model)
+    return Updater(new_model(widths, run.seed), examples, schedule, run.seed)
+
+
+def _without(run: Run, model: str, part: str) -> Row:
+    """The mean step with a hand-written part, and with Chainer's own in its place, in turns."""
+    from experiments.paper.automatic import make_automatic
+
+    print(f"timing {model} with and without our own {part}", file=sys.stderr)
+    proofs = run.data.training
+    examples = (
+        as_sequents(proofs.take(np.arange(len(proofs))[:2000]))
+        if model == "context-rules"
+        else proofs
+    )
+    ours, theirs = (_updater(run, model, examples) for _ in range(2))
+    make_automatic(theirs, part, run.profile.training(model)[1])
+    times = [[_seconds(each.update) for each in (ours, theirs)] for _ in range(_WARM_UP + _STEPS)]
+    with_it, without = np.mean(times[_WARM_UP:], axis=0).tolist()
+    return {"model": model, "part": part, "seconds": with_it, "chainer_seconds": without}
 
 
 def show(run: Run) -> None:
-    from p2p.training.learner import Learner  # needs Chainer
-
-    header = run.header()
-    proofs, widths = run.data.training, run.profile.widths
-    learner = Learner(widths, run.profile.schedule, initial_weights(widths, run.seed))
+    header, proofs, widths = run.header(), run.data.training, run.profile.widths
+    updater = _updater(run, "paper", proofs)
     batches = proofs.batches(np.arange(len(proofs)), run.profile.schedule.batch)
     square = np.random.default_rng(0).random((_SQUARE, _SQUARE), np.float32)
     product = partial(np.matmul, square, square, out=np.empty_like(square))
 
     def step(indices: Array) -> None:
-        learner.step(proofs.take(indices))
+        updater.step(proofs.take(indices))
 
     rows = [
         {
@@ -91,17 +123,31 @@ def show(run: Run) -> None:
         }
         for indices in batches[: _WARM_UP + _STEPS]
     ][_WARM_UP:]
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
-        1 if sys.platform == "darwin" else 1024
-    )
+    unit = 1 if sys.platform == "darwin" else 1024
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
     print("timing one step of the per-node network, which is slow", file=sys.stderr)
-    naive = _seconds(partial(_naive_step, learner, proofs.take(batches[_WARM_UP])))
+    naive = _seconds(partial(_naive_step, updater, proofs.take(batches[_WARM_UP])))
     header |= {"square": _SQUARE, "naive_seconds": naive, "peak_bytes": peak}
+    header["parts"] = [_without(run, model, part) for model, part in _PARTS]
     found = records.write_record(run.folder / "step-benchmark.json", header, rows)
+    setting = f"{run.describe()}; {found['hardware']}"
+    table(found, f"Mean of {len(rows)} training steps ({setting})").show()
+    parts_table(found, "A whole step, with each hand-written part and without it").show()
 
-    table(
-        found, f"Mean of {len(rows)} training steps ({run.describe()}; {found['hardware']})"
-    ).show()
+
+def parts_table(record: Record, title: str = "") -> Table:
+    rows = [
+        [
+            r["part"],
+            r["model"],
+            r["seconds"],
+            r["chainer_seconds"],
+            r["chainer_seconds"] / r["seconds"],
+        ]
+        for r in record.get("parts", ())
+    ]
+    headers = ["Part", "Model", "With ours, s", "With Chainer's, s", "Speed-up"]
+    return Table(title, headers, rows, ["", "", ".3f", ".3f", ".2f"])
 
 
 def table(record: Record, title: str = "") -> Table:

@@ -8,7 +8,9 @@ import sys
 import time
 from collections.abc import Generator, Sequence
 from contextlib import closing
+from typing import Any
 
+from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from experiments import records
@@ -21,6 +23,7 @@ from experiments.records import Record, Row
 from experiments.run import Run
 from p2p.api.prover import prove_all
 from p2p.api.result import Result
+from p2p.support import cluster
 from p2p.support.errors import FormatError, P2PError
 from p2p.syntax.write.props import show_prop
 
@@ -34,6 +37,7 @@ ENGINES = (*PAPERS, "adapted", *CONTEXT, *DECIDERS)
 
 #: Finished goals are written down this often, so that a stopped run can go on from them.
 SAVE_SECONDS = 30
+_SENT = "goal status engine size message expansions seconds guide_seconds checker_seconds".split()
 
 
 def check_settings(engines: Sequence[str] | None, timeout: float | None) -> None:
@@ -50,6 +54,10 @@ def with_control(engines: Sequence[str]) -> list[str]:
     )
 
 
+def _at_a_time(run: Run) -> int:
+    return cluster.size() if cluster.size() > 1 else run.jobs
+
+
 def _row(name: str, index: int, result: Result) -> Row:
     row = {"set": name, "index": index, "status": result.status, "size": result.size}
     times = ("seconds", "guide_seconds", "checker_seconds")
@@ -58,20 +66,38 @@ def _row(name: str, index: int, result: Result) -> Row:
     )
 
 
+def _proving(
+    goals: list[str], engine: str, model: list[str | None] | str | None, *settings: Any
+) -> Generator[Result, None, None]:
+    """It takes plain values, so that other ranks can be asked. A list is a user's guide."""
+    checker, timeout, jobs = settings
+    guide = OwnGuide(str(model[0]), model[1]) if isinstance(model, list) else model
+    return prove_all(goals, engine=engine, checker=checker, timeout=timeout, model=guide, jobs=jobs)
+
+
+def prove_for_rank_0(goals: list[str], *settings: Any) -> None:
+    with threadpool_limits(1):
+        for result in _proving(goals[cluster.rank() :: cluster.size()], *settings):
+            cluster.send({key: getattr(result, key) for key in _SENT}, 0)
+
+
 def _results(
     run: Run, engine: str | OwnGuide, checker: str, timeout: float, goals: list[str]
 ) -> Generator[Result, None, None]:
+    """On a cluster the ranks take the goals in turn, each with one worker."""
     if engine == "djinn":
-        return djinn.ask_all(goals, timeout)
-    model = engine if isinstance(engine, OwnGuide) else engine in ALL_MODELS and run.weights(engine)
-    return prove_all(
-        goals,
-        engine=engine if isinstance(engine, str) else "paper",
-        checker="builtin" if checker == "none" else checker,
-        timeout=timeout,
-        model=model or None,
-        jobs=run.jobs,
-    )
+        yield from djinn.ask_all(goals, timeout)
+        return
+    if isinstance(engine, OwnGuide):
+        chosen: Any = "paper", [engine.source, engine.weights]
+    else:
+        chosen = engine, str(run.weights(engine)) if engine in ALL_MODELS else None
+    ranks, checker = cluster.size(), "builtin" if checker == "none" else checker
+    settings: tuple[Any, ...] = *chosen, checker, timeout, run.jobs if ranks == 1 else 1
+    cluster.ask_others(prove_for_rank_0, goals, *settings)
+    with threadpool_limits(1), closing(_proving(goals[::ranks], *settings)) as own:
+        for place in range(len(goals)):
+            yield Result(**cluster.receive(place % ranks)) if place % ranks else next(own)
 
 
 def source(run: Run, engine: str) -> str:
@@ -101,11 +127,11 @@ def measure(
     inputs["weights"] = run.digest(label) if engine in ALL_MODELS else None
     name = f"{title}-{label}-{checker}-{timeout:g}s"
     unfinished, header, rows = run.folder / f"{name}.unfinished", run.header() | inputs, []
-    header["jobs"] = 1 if engine == "djinn" else run.jobs
+    header["jobs"] = 1 if engine == "djinn" else _at_a_time(run)
     if isinstance(engine, str):
         if found := run.recorded(f"{name}.json", inputs):
             return found
-        if found := run.recorded(unfinished.name, inputs | {"jobs": run.jobs}):
+        if found := run.recorded(unfinished.name, inputs | {"jobs": header["jobs"]}):
             rows, header = found.pop("rows"), found
 
     todo, saved = goals[len(rows) :], time.monotonic()
@@ -154,7 +180,7 @@ def show(
     check_settings(engines, timeout)
     checker = checker or ("ghci" if shutil.which("ghc") else "builtin")
     setting = f"{run.describe()}, {checker} checker"
-    print(f"Proof synthesis: {setting}, {run.jobs} goals at a time", file=sys.stderr)
+    print(f"Proof synthesis: {setting}, {_at_a_time(run)} goals at a time", file=sys.stderr)
     limits: dict[str | OwnGuide, float] = {guide: timeout or run.profile.timeout} if guide else {}
     for engine in with_control(engines or (() if guide else ENGINES)):
         try:

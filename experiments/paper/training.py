@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -18,7 +19,7 @@ from threadpoolctl import threadpool_limits
 from experiments.profiles import MODELS
 from experiments.run import Run
 from p2p.learned.partial import as_searched
-from p2p.support import archive
+from p2p.support import archive, cluster
 from p2p.support.workers import ordered_map
 
 
@@ -31,8 +32,8 @@ class Hardware:
         if self.gpu:
             from p2p.training.devices import require_gpus
 
-            require_gpus(self.ranks)
-        if self.ranks > 1:
+            require_gpus(self.ranks if cluster.size() == 1 else 1)
+        if self.ranks > cluster.size():
             from p2p.training.ranks import launcher
 
             launcher()
@@ -59,7 +60,11 @@ def _make_room(run: Run, model: str) -> None:
         (run.folder / shelf(wanted)).rename(folder)
 
 
-def _train(run: Run, hardware: Hardware, model: str, line: int = 0) -> None:
+def train_in(
+    folder: Path, run: Run, hardware: Hardware, model: str, line: int = 0, chain: str | None = None
+) -> None:
+    """`chain` names a class to train in place of the model's own."""
+    from p2p.training.chains.own import load_chain
     from p2p.training.devices import Place
     from p2p.training.loop import train
     from p2p.training.ranks import train_on_ranks
@@ -67,12 +72,13 @@ def _train(run: Run, hardware: Hardware, model: str, line: int = 0) -> None:
     data, start = run.data, None
     if model == "adapted":
         data, start = as_searched(data, run.seed), run.weights("paper")
-    task = (data, *run.profile.training(model), run.seed, run.folder / model)
+    task = (data, *run.profile.training(model), run.seed, folder)
     if hardware.ranks > 1:
-        train_on_ranks(hardware.ranks, *task, start=start, gpu=hardware.gpu)
+        train_on_ranks(hardware.ranks, *task, start=start, gpu=hardware.gpu, chain=chain)
     else:
+        own = load_chain(chain) if chain else None
         with threadpool_limits(1) if run.profile.narrow else nullcontext():
-            train(*task, start=start, place=Place(hardware.gpu), line=line)
+            train(*task, start=start, place=Place(hardware.gpu), line=line, chain=own)
 
 
 @contextmanager
@@ -81,7 +87,7 @@ def _worker(run: Run) -> Iterator[Callable[[tuple[int, list[str]]], None]]:
         line, chain = item
         os.nice(3 * line)  # longer chains come first, so that all end at about the same time
         for model in chain:
-            _train(run, Hardware(), model, line)
+            train_in(run.folder / model, run, Hardware(), model, line)
 
     yield work
 
@@ -101,6 +107,6 @@ def train_models(
         list(ordered_map(partial(_worker, replace(run)), list(enumerate(chains)), len(chains)))
     else:
         for model in todo:
-            _train(run, hardware, model)
+            train_in(run.folder / model, run, hardware, model)
     for model in models:
         print(f"{model}: {'trained' if model in todo else 'already trained'}, {run.weights(model)}")

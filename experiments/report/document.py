@@ -146,6 +146,9 @@ class Document:
                 "batching and Adam included.",
             )
             self.table("step", step_benchmark.table(record))
+            if (parts := step_benchmark.parts_table(record)).rows:
+                self.say("A whole step with each part that we wrote, and with Chainer's instead.")
+                self.table("step-parts", parts)
 
     def model(self, name: str, record: Record) -> None:
         self.parts += [

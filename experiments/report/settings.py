@@ -69,7 +69,7 @@ def differences(evidence: Evidence) -> Table:
 
 def architecture(ours: Widths) -> Table:
     def measures(widths: Widths, names: tuple[str, ...]) -> tuple[int, int]:
-        layers = [layer_shapes(widths)[name].arrays for name in names]
+        layers = [layer_shapes(widths)[name] for name in names]
         return layers[-1]["bias"][-1], sum(math.prod(s) for a in layers for s in a.values())
 
     rows: list[list[str | float | None]] = []

@@ -1,15 +1,12 @@
-"""The context network's own layers, each with its gradient. See `p2p/nn/layers.py`."""
+"""The context network's own layer, with its gradient. See `p2p/nn/layers.py`."""
 
 from __future__ import annotations
 
 from itertools import pairwise
 from typing import Any
 
-from p2p.learned.graphs import Graphs, Wiring
+from p2p.learned.graphs import Wiring
 from p2p.support.archive import Array
-
-#: The logit of an option that a sequent does not have.
-_ABSENT = -1e4
 
 
 def _add_arrivals(xp: Any, wiring: Wiring, nodes: Array, messages: Array) -> Array:
@@ -67,37 +64,3 @@ class Exchange:
             bias[kind] = xp.ones(len(inner), inner.dtype) @ inner
             xp.matmul(inner, self.read[kind].T, out=at_ends[span])
         return _add_arrivals(xp, self.wiring, g, at_ends), read, bias, send
-
-
-class Options:
-    """A row for each option: the vectors of its goal, hypothesis and target, and its traits."""
-
-    def __init__(self, graphs: Graphs) -> None:
-        self.graphs = graphs
-
-    def forward(self, xp: Any, *inputs: Array) -> Array:
-        self.shape, sources = inputs[0].shape, self.graphs.sources
-        nodes = xp.take(inputs[0], sources, axis=0).reshape(len(sources), -1)
-        return xp.concatenate([nodes, self.graphs.traits], axis=1)
-
-    def backward(self, xp: Any, gradient: Array) -> tuple[Array, ...]:
-        nodes, width = self.shape
-        out = xp.zeros(nodes * width, gradient.dtype)  # `add.at` is fast in one dimension only
-        places = self.graphs.sources[:, :, None] * width + xp.arange(width)
-        xp.add.at(out, places.ravel(), gradient[:, : 3 * width].ravel())
-        return (out.reshape(nodes, width),)
-
-
-class BySequent:
-    """From a logit for each option to a row of them for each sequent."""
-
-    def __init__(self, graphs: Graphs) -> None:
-        self.graphs = graphs
-
-    def forward(self, xp: Any, *inputs: Array) -> Array:
-        out = xp.full(self.graphs.shape, _ABSENT, inputs[0].dtype)
-        out.reshape(-1)[self.graphs.slots] = inputs[0][:, 0]
-        return out
-
-    def backward(self, xp: Any, gradient: Array) -> tuple[Array, ...]:
-        return (gradient.reshape(-1, 1)[self.graphs.slots],)

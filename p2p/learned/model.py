@@ -11,10 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from p2p.learned.graphs import NODE_FEATURES, OPTION_FEATURES, Graphs
-from p2p.learned.messages import BySequent, Exchange, Options
-from p2p.nn.layers import Dense
+from p2p.learned.messages import Exchange
 from p2p.nn.model import Model
 from p2p.support.archive import Array
+
+#: The logit of an option that a sequent does not have.
+ABSENT = -1e4
 
 
 @dataclass(frozen=True)
@@ -47,24 +49,18 @@ def array_shapes(widths: ContextWidths) -> dict[str, tuple[int, ...]]:
     return {f"{layer}_{name}": shape for layer, arrays in layers for name, shape in arrays.items()}
 
 
-def initial_weights(widths: ContextWidths, seed: int) -> dict[str, Array]:
-    """Messages start faint, so that at first each round passes on what it was given."""
-    rng, weights = np.random.RandomState(seed), {}
-    for name, shape in array_shapes(widths).items():
-        gain = 0.2 if name.endswith("send") else 2.0 if name.startswith("embed") else 1.0
-        spread = 0.0 if name.endswith("bias") else gain * shape[-2] ** -0.5
-        weights[name] = rng.normal(0, spread, shape).astype(np.float32)
-    return weights
-
-
 class ContextNetwork(Model):
     NAME, WIDTHS, shapes = "context", ContextWidths, staticmethod(array_shapes)
 
     def __call__(self, graphs: Graphs) -> Array:
         """(sequents, most options): a logit for each option."""
-        x = self._apply("embed", Dense(linear=True), graphs.features)
+        x = self._linear("embed", graphs.features)
         for number in range(self.widths.rounds):
             x = self._apply(f"round{number % self.widths.distinct}", Exchange(graphs.wiring), x)
-        x = self._apply("score1", Dense(), self._run(Options(graphs), x))
-        x = self._apply("score3", Dense(linear=True), self._apply("score2", Dense(), x))
-        return self._run(BySequent(graphs), x)
+        x = np.hstack(
+            [x.take(graphs.sources, axis=0).reshape(len(graphs.sources), -1), graphs.traits]
+        )
+        x = self._linear("score3", self._dense("score2", self._dense("score1", x)))
+        logits = np.full(graphs.shape, ABSENT, x.dtype)
+        logits.reshape(-1)[graphs.slots] = x[:, 0]
+        return logits

@@ -1,13 +1,11 @@
 """The product x W and its two gradients, with as few multiplications by zero as pays.
 
-Under weight decay, most units of a wide ReLU layer give zero on every row of a batch, and the rest
-on most rows. NumPy can leave out the first kind; training's compiled loops leave out both. That
-changes only the time and the rounding. Narrow layers, and arrays on a GPU, are taken whole.
+Under weight decay, most units of a wide ReLU layer give zero on every row of a batch. Leaving those
+out changes only the time and the rounding. Narrow layers, and arrays on a GPU, are taken whole.
 """
 
 from __future__ import annotations
 
-from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -18,20 +16,6 @@ from p2p.support.archive import Array
 _LARGE = 200_000
 #: With fewer rows, picking columns of the weights costs more than multiplying by them.
 _MANY_ROWS = 100
-#: Once this share of x is not zero, BLAS is faster than the compiled loops.
-_DENSE = 0.3
-
-#: A `p2p.training.crew.Crew`, while one is at work. The prover itself needs no compiler.
-CREW: ContextVar[Any] = ContextVar("crew", default=None)
-
-
-def _crew(weight: Array) -> Any:
-    return CREW.get() if weight.size >= _LARGE // 10 else None
-
-
-def _is_sparse(x: Array) -> bool:
-    sample = x[:: 1 + len(x) // 16]
-    return np.count_nonzero(sample != 0) <= _DENSE * sample.size
 
 
 def _busy(rows: Array, weight: Array) -> Array | None:
@@ -60,10 +44,8 @@ def _spread(part: Array, columns: Array | None, width: int) -> Array:
 
 
 def product(xp: Any, x: Array, weight: Array, out: Array | None = None) -> Array:
-    if (crew := _crew(weight)) and _is_sparse(x):
-        return crew.product(x, weight, out)
     units = _busy(x, weight)
-    return (crew or xp).matmul(_pick(x, units, 1), _pick(weight, units, 0), out=out)
+    return xp.matmul(_pick(x, units, 1), _pick(weight, units, 0), out=out)
 
 
 def input_gradient(xp: Any, g: Array, weight: Array, rectified: Array | None) -> Array:
@@ -71,24 +53,20 @@ def input_gradient(xp: Any, g: Array, weight: Array, rectified: Array | None) ->
 
     That ReLU discards the gradient wherever x is zero, so the result may be zero there too.
     """
-    if (crew := _crew(weight)) and rectified is not None and _is_sparse(rectified):
-        return crew.input_gradient(rectified, g, weight)
     units = None if rectified is None else _busy(rectified, weight)
-    outputs, matmul = _busy_gradient(g, weight), (crew or xp).matmul
+    outputs = _busy_gradient(g, weight)
     g, part = _pick(g, outputs, 1), _pick(_pick(weight, units, 0), outputs, 1)
     # BLAS does the second form faster for few rows.
-    found = matmul(g, part.T) if len(g) >= _MANY_ROWS else matmul(part, g.T).T
+    found = xp.matmul(g, part.T) if len(g) >= _MANY_ROWS else xp.matmul(part, g.T).T
     return _spread(found, units, len(weight))
 
 
 def weight_gradient(xp: Any, x: Array, g: Array, out: Array) -> Array:
     """xᵀ g, written to `out`."""
-    if (crew := _crew(out)) and _is_sparse(x):
-        return crew.weight_gradient(x, g, out)
-    units, outputs, matmul = _busy(x, out), _busy_gradient(g, out), (crew or xp).matmul
+    units, outputs = _busy(x, out), _busy_gradient(g, out)
     if units is None and outputs is None:
-        return matmul(x.T, g, out=out)
-    found = _spread(matmul(_pick(x, units, 1).T, _pick(g, outputs, 1)), outputs, g.shape[1])
+        return xp.matmul(x.T, g, out=out)
+    found = _spread(xp.matmul(_pick(x, units, 1).T, _pick(g, outputs, 1)), outputs, g.shape[1])
     out.fill(0)
     out[slice(None) if units is None else units] = found
     return out

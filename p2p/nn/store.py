@@ -15,10 +15,16 @@ from p2p.support.errors import FormatError
 Wanted = TypeVar("Wanted", bound=Model)
 
 
-def save_network(path: Path, network: Model, about: dict[str, Any]) -> None:
-    """Store the weights at half precision. `about` says how they were trained."""
-    header = {"network": network.NAME, "widths": asdict(network.widths), "about": about}
-    halves = {name: array.astype(np.float16) for name, array in network.weights.items()}
+def save_network(path: Path, network: Model, about: dict[str, Any], name: str = "") -> None:
+    """Store the weights at half precision. `about` says how they were trained.
+
+    `name` is for a network that only its own class can run.
+    """
+    header = {"network": name or network.NAME, "widths": asdict(network.widths), "about": about}
+    halves = {
+        key: a.astype(np.float16) if a.dtype.kind == "f" else a
+        for key, a in network.weights.items()
+    }
     archive.save(path, "weights", header, halves, compress=True)
 
 

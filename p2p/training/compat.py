@@ -54,3 +54,4 @@ def _import_chainer() -> Any:
 
 
 chainer: Any = _import_chainer()
+F, L = chainer.functions, chainer.links

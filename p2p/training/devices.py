@@ -65,3 +65,9 @@ class Place:
     def mean(self, value: float) -> float:
         """The mean over the ranks."""
         return self.communicator.allreduce_obj(value) / self.ranks if self.communicator else value
+
+    def seed(self, numbers: list[int]) -> None:
+        """Seed the global generators, which Chainer's random functions draw from."""
+        np.random.seed(numbers)
+        if self.gpu:
+            self.device().xp.random.seed(np.random.randint(2**31))

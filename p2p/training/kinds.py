@@ -25,7 +25,6 @@ AnyNetwork = network.Network | seq2seq.Seq2Seq | context.ContextNetwork
 @dataclass(frozen=True)
 class Kind:
     network: type[Any]
-    initial_weights: Callable[[Any, int], dict[str, Array]]
     #: An epoch's batches of about so many quadruples, as indices of proofs or sequents.
     epoch: Callable[[Any, np.random.RandomState, int], list[Array]]
     #: What the network is called on. Its `labels` are the right answers.
@@ -57,13 +56,11 @@ def _by_length(proofs: Proofs, rng: np.random.RandomState, quadruples: int) -> l
 KINDS = (
     Kind(
         network.Network,
-        network.initial_weights,
         _shuffled,
         lambda widths, proofs: Batch.from_proofs(proofs, obligations=widths.conv4 > 0),
     ),
     Kind(
         seq2seq.Seq2Seq,
-        seq2seq.initial_weights,
         _by_length,
         lambda widths, proofs: seq2seq.Translations.from_proofs(proofs),
         extra_labels=1,
@@ -71,7 +68,6 @@ KINDS = (
     ),
     Kind(
         context.ContextNetwork,
-        context.initial_weights,
         _shuffled,
         lambda widths, sequents: sequents.graphs(),
         clip=1.0,

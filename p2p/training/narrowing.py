@@ -13,10 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from p2p.paper.network.model import Widths, array_shapes
+from p2p.paper.network.model import array_shapes
 from p2p.support.archive import Array
+from p2p.training.chains.paper import PaperModel
+from p2p.training.chains.weights import stored_name, turned
 from p2p.training.compat import chainer
-from p2p.training.link import Classifier
 
 #: Whose units the rows and the columns of a layer's matrices are. A tree's vector keeps its units
 #: along the path. The layers for Q are narrow, and are left whole.
@@ -57,11 +58,11 @@ def _places(name: str, shape: tuple[int, ...], masks: Masks) -> tuple[Array, Arr
 
 
 class Narrowing:
-    """Cuts the parameters of `link`, and their moments, down to the units that are left."""
+    """Cuts the parameters of `model`, and their moments, down to the units that are left."""
 
-    def __init__(self, link: Classifier, widths: Widths) -> None:
-        self._parameters, self._shapes = link.network.weights, array_shapes(widths)
-        self._xp = link.xp
+    def __init__(self, model: PaperModel) -> None:
+        self._parameters = {stored_name(path): (path, each) for path, each in model.namedparams()}
+        self._shapes, self._xp = array_shapes(model.widths), model.xp
         self._kept: Masks = {
             units: np.ones(shape[-1], bool)
             for name, shape in self._shapes.items()
@@ -69,15 +70,18 @@ class Narrowing:
         }
 
     def _arrays(self, name: str) -> list[Array]:
-        """The weights, and after the first update their two moments."""
-        state = self._parameters[name].update_rule.state or {}
-        return [self._parameters[name].array, *(state[key] for key in "mv" if key in state)]
+        """The weights, and after the first update their two moments, laid out as in a file."""
+        path, parameter = self._parameters[name]
+        state = parameter.update_rule.state or {}
+        arrays = parameter.array, *(state[key] for key in "mv" if key in state)
+        return [turned(path, array) for array in arrays]
 
     def _replace(self, name: str, arrays: list[Array]) -> None:
-        parameter = self._parameters[name]
+        path, parameter = self._parameters[name]
+        weights, *moments = (self._xp.ascontiguousarray(turned(path, each)) for each in arrays)
         parameter.cleargrad()
-        parameter.array = arrays[0]
-        for key, moment in zip("mv", arrays[1:], strict=False):
+        parameter.array = weights
+        for key, moment in zip("mv", moments, strict=False):
             parameter.update_rule.state[key] = moment
 
     def _in_use(self) -> Masks:

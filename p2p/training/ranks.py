@@ -1,4 +1,4 @@
-"""Training on several ChainerMN ranks of one machine.
+"""Training on several ChainerMN ranks: those that we start on one machine, or the user's own.
 
 Every rank cuts the same batches and takes its share of each, so the updates are those of a single
 process, up to rounding. A snapshot can therefore be resumed with any number of ranks.
@@ -15,18 +15,19 @@ import sys
 import tempfile
 import threading
 import time
-import traceback
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from p2p.paper.data.dataset import Dataset
+from p2p.support import cluster
 from p2p.support.errors import P2PError
 from p2p.support.workers import cores
+from p2p.training.chains.own import load_chain
 from p2p.training.devices import Place
 from p2p.training.kinds import KINDS, AnyWidths, kind_of
 from p2p.training.loop import train
-from p2p.training.schedule import Schedule
+from p2p.training.schedule import Annealing, Schedule
 
 
 def launcher() -> str:
@@ -38,6 +39,21 @@ def launcher() -> str:
     return program
 
 
+class Job(NamedTuple):
+    """The arguments of `train`, as JSON values. `chain` is FILE:NAME."""
+
+    data: str
+    kind: str
+    widths: dict[str, int]
+    schedule: dict[str, Any]
+    anneals: bool
+    seed: int
+    folder: str
+    start: str | None
+    chain: str | None
+    gpu: bool
+
+
 def train_on_ranks(
     ranks: int,
     data: Dataset,
@@ -47,33 +63,37 @@ def train_on_ranks(
     folder: Path,
     start: Path | None = None,
     gpu: bool = False,
+    chain: str | None = None,
 ) -> None:
-    """Like `train`, in `ranks` processes."""
+    """Like `train`, in `ranks` new processes, or on all those that the user's launcher started."""
+    # Other hosts cannot see this one's temporary folder, but they must see the run's.
+    shared = folder.parent if cluster.size() > 1 else None
+    with tempfile.TemporaryDirectory(prefix=".p2p-ranks-", dir=shared) as scratch:
+        data.save(path := Path(scratch, "data.npz"))
+        settings = asdict(widths), asdict(schedule), isinstance(schedule, Annealing), seed
+        places = str(folder), str(start) if start else None
+        job = Job(str(path), kind_of(widths).network.NAME, *settings, *places, chain, gpu)
+        if shared:
+            cluster.everywhere(be_a_rank, *job)
+        else:
+            _launch(ranks, job)
+
+
+def _launch(ranks: int, job: Job) -> None:
+    command = [launcher(), "-n", str(ranks), sys.executable, "-m", __name__]
     threads = {"OMP_NUM_THREADS": str(max(cores() // ranks, 1))}
-    with tempfile.TemporaryDirectory(prefix="p2p-ranks-") as scratch:
-        data.save(Path(scratch, "data.npz"))
-        job = {
-            "data": f"{scratch}/data.npz",
-            "kind": kind_of(widths).network.NAME,
-            "widths": asdict(widths),
-            "schedule": asdict(schedule),
-            "seed": seed,
-            "folder": str(folder),
-            "start": start and str(start),
-            "gpu": gpu,
-            "parent": os.getpid(),
-        }
-        command = [launcher(), "-n", str(ranks), sys.executable, "-m", __name__, json.dumps(job)]
-        # The launcher stops passing output on at the first byte that is not ASCII.
-        fixed = {"UCX_TLS": "self,sm", "PYTHONIOENCODING": "ascii:backslashreplace"}
-        environment = threads | dict(os.environ) | fixed
-        with subprocess.Popen(
-            command, env=environment, stdin=subprocess.DEVNULL, start_new_session=True
-        ) as process:
-            try:
-                process.wait()
-            finally:
-                process.terminate()
+    # The launcher stops passing output on at the first byte that is not ASCII.
+    fixed = {"UCX_TLS": "self,sm", "PYTHONIOENCODING": "ascii:backslashreplace"}
+    with subprocess.Popen(
+        [*command, str(os.getpid()), json.dumps(job)],
+        env=threads | dict(os.environ) | fixed,
+        stdin=subprocess.DEVNULL,
+        start_new_session=True,
+    ) as process:
+        try:
+            process.wait()
+        finally:
+            process.terminate()
     if process.returncode:
         raise P2PError(f"training on {ranks} ranks stopped with status {process.returncode}")
 
@@ -87,26 +107,23 @@ def _leave_with(parent: int) -> None:
         os._exit(1)
 
 
-def _be_a_rank(job: dict[str, Any]) -> None:
+def be_a_rank(*fields: Any) -> None:
     from chainermn import create_communicator
 
-    threading.Thread(target=_leave_with, args=(job["parent"],), daemon=True).start()
-    communicator = create_communicator("pure_nccl" if job["gpu"] else "naive")
-    try:
+    job = Job(*fields)
+    with cluster.stopping_all():
         train(
-            Dataset.load(Path(job["data"])),
-            next(k.network for k in KINDS if job["kind"] == k.network.NAME).WIDTHS(**job["widths"]),
-            Schedule(**job["schedule"]),
-            job["seed"],
-            Path(job["folder"]),
-            start=job["start"] and Path(job["start"]),
-            place=Place(job["gpu"], communicator),
+            Dataset.load(Path(job.data)),
+            next(k.network for k in KINDS if job.kind == k.network.NAME).WIDTHS(**job.widths),
+            (Annealing if job.anneals else Schedule)(**job.schedule),
+            job.seed,
+            Path(job.folder),
+            start=Path(job.start) if job.start else None,
+            place=Place(job.gpu, create_communicator("pure_nccl" if job.gpu else "naive")),
+            chain=job.chain and load_chain(job.chain),
         )
-    except Exception as error:
-        text = f"{error}\n" if isinstance(error, P2PError) else traceback.format_exc()
-        print(f"rank {communicator.rank}: {text}", end="", file=sys.stderr, flush=True)
-        communicator.mpi_comm.Abort(2)  # or the other ranks would wait for this one for ever
 
 
 if __name__ == "__main__":
-    _be_a_rank(json.loads(sys.argv[1]))
+    threading.Thread(target=_leave_with, args=(int(sys.argv[1]),), daemon=True).start()
+    be_a_rank(*json.loads(sys.argv[2]))

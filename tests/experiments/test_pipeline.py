@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pexpect
 import pytest
+from chains import initial_weights
 from helpers import ROOT, tool
 
 from experiments import goals
@@ -21,7 +22,7 @@ from experiments.paper import (
 from experiments.paper.own_guide import OwnGuide
 from p2p.nn.store import load_as
 from p2p.paper.network.batching import Batch
-from p2p.paper.network.model import Network, Widths, initial_weights
+from p2p.paper.network.model import Network, Widths
 from p2p.paper.seq2seq.tokens import to_tokens
 from p2p.support.errors import P2PError
 from p2p.syntax.read.props import parse_prop

@@ -2,12 +2,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from chains import in_double, initial_weights, loss_and_gradients
 from helpers import sample_goals
 
 from p2p.kernel.props import FALSE, TRUE, And, Atom, Binary, Implies, Or, atoms
 from p2p.learned.graphs import OPTION_FEATURES
 from p2p.learned.guide import NetworkCosts, options
-from p2p.learned.model import ContextNetwork, ContextWidths, initial_weights
+from p2p.learned.model import ContextNetwork, ContextWidths
 from p2p.learned.sequents import Example, Sequents
 from p2p.logic.formulas import Formulas
 from p2p.logic.unification import substitute
@@ -17,7 +18,6 @@ from p2p.provers.sequent.costs import free
 from p2p.provers.sequent.procedure import first_proof
 from p2p.provers.sequent.search import Search
 from p2p.syntax.read.props import parse_prop
-from p2p.training.link import Classifier
 
 WIDTHS = ContextWidths(5, 7, 3, 2)
 
@@ -46,9 +46,11 @@ def groups():
     ]
 
 
-def in_double(sequents):
+def double_graphs(sequents):
     graphs = sequents.graphs()
-    return replace(graphs, features=graphs.features.astype(np.float64))
+    return replace(
+        graphs, features=graphs.features.astype(float), traits=graphs.traits.astype(float)
+    )
 
 
 def occurrences(prop, sign=True, strict=True):
@@ -95,24 +97,26 @@ def test_batches_match_the_per_node_network(weights, groups):
     order = np.random.default_rng(0).permutation(len(expected))
     sequents = Sequents.join([Sequents.of(groups[:5]), Sequents.of(groups[5:])]).take(order)
     assert len(order) > 30 and set(sequents.formulas[:, 0].tolist()) == set(range(6))
-    for row, index in zip(ContextNetwork(WIDTHS, weights)(in_double(sequents)), order, strict=True):
+    for row, index in zip(
+        ContextNetwork(WIDTHS, weights)(double_graphs(sequents)), order, strict=True
+    ):
         count = len(expected[index])
         np.testing.assert_allclose(row[:count], expected[index], rtol=1e-9, atol=1e-12)
         assert (row[count:] < -1000).all()
 
 
 def test_gradients_match_numerical_ones(weights, groups):
-    graphs, rng, step = in_double(Sequents.of(groups)), np.random.default_rng(1), 1e-7
-    link = Classifier(WIDTHS, weights)
-    link.cleargrads()
-    link(graphs).backward()
+    graphs, rng, step = double_graphs(Sequents.of(groups)), np.random.default_rng(1), 1e-7
+    _, gradients = loss_and_gradients(in_double(WIDTHS, weights), graphs)
     for name, array in weights.items():
         direction = rng.normal(size=array.shape)
         up, down = (
-            Classifier(WIDTHS, weights | {name: array + sign * step * direction})(graphs).array
+            loss_and_gradients(
+                in_double(WIDTHS, weights | {name: array + sign * step * direction}), graphs
+            )[0]
             for sign in (1, -1)
         )
-        slope = np.vdot(link.network.weights[name].grad, direction)
+        slope = np.vdot(gradients[name], direction)
         assert slope == pytest.approx((up - down) / (2 * step), rel=1e-4, abs=1e-8), name
 
 

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from threadpoolctl import threadpool_limits
+from chains import in_double, initial_weights, loss_and_gradients
 
 from experiments.paper.naive import NaiveNetwork
 from experiments.profiles import PROFILES
@@ -8,12 +8,11 @@ from p2p.nn import products
 from p2p.paper.data.codes import encode_prop, encode_term
 from p2p.paper.data.dataset import Proofs
 from p2p.paper.network.batching import Batch, Forest
-from p2p.paper.network.model import Network, Widths, initial_weights, layer_shapes
+from p2p.paper.network.model import Network, Widths, layer_shapes
 from p2p.paper.paths import Step
 from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
-from p2p.training import crew
-from p2p.training.link import Classifier
+from p2p.training.chains.weights import new_model
 
 WIDTHS = Widths(5, 6, 7, 4)
 
@@ -35,16 +34,12 @@ def double_batch(proofs):
     return batch
 
 
-def loss_and_gradients(weights, proofs):
-    link = Classifier(WIDTHS, weights)
-    link.cleargrads()
-    loss = link(double_batch(proofs))
-    loss.backward()
-    return float(loss.array), {name: value.grad for name, value in link.network.weights.items()}
+def descent(weights, proofs):
+    return loss_and_gradients(in_double(WIDTHS, weights), double_batch(proofs))
 
 
 def assert_matches_naive(weights, proofs):
-    loss, gradients = loss_and_gradients(weights, proofs)
+    loss, gradients = descent(weights, proofs)
     naive = NaiveNetwork(weights)
     total = sum(naive.summed_loss(proofs.goal(i), proofs.proof(i)) for i in range(len(proofs)))
     mean = total / len(proofs.rules)
@@ -82,15 +77,6 @@ def test_a_layer_with_every_unit_silent(weights, data, monkeypatch):
     assert_matches_naive(weights, data.training.take(np.arange(12)))
 
 
-@pytest.mark.parametrize("dense", [0.0, 0.5, 1.0])
-def test_compiled_loops_give_the_same_gradients(weights, data, monkeypatch, dense):
-    monkeypatch.setattr(products, "_LARGE", 0)
-    monkeypatch.setattr(products, "_DENSE", dense)
-    monkeypatch.setattr(crew, "_ROWS", 1)
-    with threadpool_limits(2), crew.Crew().at_work():
-        assert_matches_naive(weights, data.training.take(np.arange(40)))
-
-
 def test_a_batch_that_lacks_most_classes_and_steps(weights):
     pair = encode_prop(parse_prop("a -> a")), encode_term(parse_term(r"\x -> x"))
     assert_matches_naive(weights, Proofs.from_codes([pair]))
@@ -98,12 +84,12 @@ def test_a_batch_that_lacks_most_classes_and_steps(weights):
 
 def test_gradients_match_numerical_ones(weights, data):
     proofs = data.training.take(np.arange(12))
-    _, gradients = loss_and_gradients(weights, proofs)
+    _, gradients = descent(weights, proofs)
     rng, step = np.random.default_rng(1), 1e-7
     for name, array in weights.items():
         direction = rng.normal(size=array.shape)
         up, down = (
-            loss_and_gradients(weights | {name: array + sign * step * direction}, proofs)[0]
+            descent(weights | {name: array + sign * step * direction}, proofs)[0]
             for sign in (1, -1)
         )
         slope = np.vdot(gradients[name], direction)
@@ -112,8 +98,8 @@ def test_gradients_match_numerical_ones(weights, data):
 
 def test_numpy_and_chainer_give_the_same_logits(data):
     weights, batch = initial_weights(WIDTHS, 1), Batch.from_proofs(data.validation)
-    on_chainer = Classifier(WIDTHS, weights).network(batch).array
-    np.testing.assert_array_equal(Network(WIDTHS, weights)(batch), on_chainer)
+    on_chainer = new_model(WIDTHS, 1)(batch).array
+    np.testing.assert_allclose(Network(WIDTHS, weights)(batch), on_chainer, rtol=1e-4, atol=1e-4)
 
 
 def test_enc_gives_atoms_their_number_and_connectives_a_dimension():
@@ -132,7 +118,7 @@ def test_the_paper_profile_has_the_papers_table():
     extract = 13 * (1000 * 1000 + 1000)
     classifier = 2 * (1016 * 1016 + 1016) + 8 * 1016 + 8
     shapes = layer_shapes(PROFILES["paper"].widths).values()
-    count = sum(np.prod(shape) for layer in shapes for shape in layer.arrays.values())
+    count = sum(np.prod(shape) for layer in shapes for shape in layer.values())
     assert count == convolutions + aggregations + extract + classifier
 
 

@@ -3,13 +3,14 @@ from random import Random
 
 import numpy as np
 import pytest
+from chains import initial_weights
 
 from experiments.paper.naive import F, NaiveNetwork
 from p2p.kernel.props import Atom, Implies
 from p2p.logic.inference import subterm_types
 from p2p.paper.network import guide as network_guide
 from p2p.paper.network.guide import NetworkGuide
-from p2p.paper.network.model import Network, Widths, initial_weights
+from p2p.paper.network.model import Network, Widths
 from p2p.paper.paths import Step, positions
 from p2p.syntax.read.props import parse_prop
 

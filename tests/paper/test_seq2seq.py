@@ -1,13 +1,14 @@
 import numpy as np
 import pytest
+from chains import in_double, initial_weights, loss_and_gradients
 
 from p2p.paper.seq2seq import model as seq2seq
-from p2p.paper.seq2seq.model import END, Seq2Seq, Seq2SeqWidths, Translations, initial_weights
+from p2p.paper.seq2seq.model import END, Seq2Seq, Seq2SeqWidths, Translations
 from p2p.paper.seq2seq.tokens import to_tokens
+from p2p.training.chains.weights import new_model, weights_of
 from p2p.training.compat import chainer
-from p2p.training.learner import Learner
-from p2p.training.link import Classifier
 from p2p.training.schedule import Schedule
+from p2p.training.updater import Updater
 
 F = chainer.functions
 WIDTHS = Seq2SeqWidths(5)
@@ -35,9 +36,8 @@ def loss_by_chainers_lstm(weights, goal, proof):
 def test_loss_and_gradients_match_chainers_lstm(data):
     proofs = data.training.take(np.arange(8))
     weights = {k: array.astype(np.float64) for k, array in initial_weights(WIDTHS, 0).items()}
-    link, batch = Classifier(WIDTHS, weights), Translations.from_proofs(proofs)
-    link.cleargrads()
-    (loss := link(batch)).backward()
+    batch = Translations.from_proofs(proofs)
+    loss, gradients = loss_and_gradients(in_double(WIDTHS, weights), batch)
 
     theirs = {name: chainer.Variable(array) for name, array in weights.items()}
     total = sum(
@@ -45,18 +45,20 @@ def test_loss_and_gradients_match_chainers_lstm(data):
         for index, (goal, _) in enumerate(proofs.codes())
     )
     (expected := total / len(batch.labels)).backward()
-    assert float(loss.array) == pytest.approx(float(expected.array), rel=1e-10)
+    assert loss == pytest.approx(float(expected.array), rel=1e-10)
     for name, variable in theirs.items():
         assert variable.grad.any()
-        np.testing.assert_allclose(link.network.weights[name].grad, variable.grad, atol=1e-12)
+        np.testing.assert_allclose(gradients[name], variable.grad, atol=1e-12)
 
 
 def test_it_learns_a_few_proofs_by_heart(data):
     proofs, widths = data.training.take(np.arange(10)), Seq2SeqWidths(32)
-    learner = Learner(widths, Schedule(rate=0.02, decay=0), initial_weights(widths, 0))
+    updater = Updater(new_model(widths, 0), proofs, Schedule(rate=0.02, decay=0), 0)
     for _ in range(120):
-        learner.step(proofs)
-    written = learner.link.on_numpy().translate([goal for goal, _ in proofs.codes()])
+        updater.step(proofs)
+    written = Seq2Seq(widths, weights_of(updater.model)).translate(
+        [goal for goal, _ in proofs.codes()]
+    )
     assert written == [to_tokens(proofs.proof(index)) for index in range(len(proofs))]
 
 

@@ -4,10 +4,11 @@ import os
 
 import numpy as np
 import pytest
+from chains import initial_weights
 
 from p2p.nn.store import load_as, save_network
 from p2p.paper.data.dataset import Dataset
-from p2p.paper.network.model import Network, Widths, initial_weights
+from p2p.paper.network.model import Network, Widths
 from p2p.support import archive, files
 from p2p.support.errors import FormatError, P2PError
 

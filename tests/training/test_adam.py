@@ -1,39 +1,34 @@
-from contextlib import nullcontext
-
 import numpy as np
 import pytest
 
-from p2p.training import adam, crew
+from p2p.training import compiled
+from p2p.training.adam import adam
 from p2p.training.compat import chainer
+from p2p.training.schedule import Schedule
 
 
-def descend(optimizer, gradients, hook=None):
+def descend(gradients, rate, is_compiled):
     link = chainer.Link()
     with link.init_scope():
         link.w = chainer.Parameter(np.linspace(-1, 1, gradients.shape[1], dtype=np.float32))
-    optimizer.setup(link)
-    if hook:
-        optimizer.add_hook(hook)
+    optimizer = adam(link, Schedule(rate=rate), compiled=is_compiled)
     for gradient in gradients:
         link.w.grad = gradient.copy()
         optimizer.update()
     return link.w
 
 
-@pytest.mark.parametrize("compiled", [False, True])
-def test_it_is_chainers_adam_with_weight_decay(monkeypatch, compiled):
-    monkeypatch.setattr(adam, "_PIECE", 64)
-    monkeypatch.setattr(crew, "_PARAMETERS", 64)
+def test_the_compiled_rule_is_chainers_adam_with_weight_decay(monkeypatch):
+    monkeypatch.setattr(compiled, "_SHARE", 64)
     scales = np.logspace(-9, 1, 150)
     gradients = (np.random.default_rng(0).normal(size=(120, 150)) * scales).astype(np.float32)
-    decay = chainer.optimizer_hooks.WeightDecay(1e-4)
-    expected = descend(chainer.optimizers.Adam(alpha=1e-3), gradients, decay)
-    with crew.Crew().at_work() if compiled else nullcontext():
-        found = descend(adam.Adam(1e-3, 1e-4), gradients)
+    expected, found = (descend(gradients, 1e-3, each) for each in (False, True))
+    assert type(expected.update_rule) is chainer.optimizers.adam.AdamRule
     np.testing.assert_allclose(found.array, expected.array, atol=2e-6)
 
 
-def test_unused_weights_reach_zero_without_becoming_subnormal():
-    weight = descend(adam.Adam(1e-2, 1e-4), np.zeros((3000, 50), np.float32))
+@pytest.mark.parametrize("is_compiled", [False, True])
+def test_unused_weights_reach_zero_without_becoming_subnormal(is_compiled):
+    weight = descend(np.zeros((3000, 50), np.float32), 1e-2, is_compiled)
     assert not weight.array.any()
     assert not weight.update_rule.state["m"].any()

@@ -1,16 +1,23 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
+import on_a_device
 import pytest
-from helpers import ENV
+import stand_in
+from helpers import ENV, on_ranks
 
 from p2p.paper.data.dataset import Dataset
 from p2p.paper.network.model import Widths
 from p2p.paper.seq2seq.model import Seq2SeqWidths
 from p2p.support import archive
 from p2p.support.errors import P2PError
+from p2p.training import updater
+from p2p.training.adam import adam
+from p2p.training.chains.weights import new_model, serialized
+from p2p.training.compat import chainer
 from p2p.training.devices import Place, moved, require_gpus
 from p2p.training.kinds import kind_of
 from p2p.training.loop import train
@@ -29,9 +36,11 @@ def little(data):
 
 def assert_same_training(one, other, widths):
     first, second = (archive.load(f / "snapshot.npz", "snapshot")[1] for f in (one, other))
-    for name, start in kind_of(widths).initial_weights(widths, 0).items():
-        np.testing.assert_allclose(second[f"link/{name}"], first[f"link/{name}"], atol=2e-5)
-        assert np.abs(first[f"link/{name}"] - start).max() > 2e-3, name
+    for path, start in new_model(widths, 0).namedparams():
+        if path != "/score3/b":  # it shifts every logit alike, so its gradient is only rounding
+            key = f"updater/model:main{path}"
+            np.testing.assert_allclose(second[key], first[key], atol=5e-5, err_msg=path)
+            assert np.abs(first[key] - start.array).max() > 2e-3, path
     logs = [json.loads((folder / "training.json").read_text()) for folder in (one, other)]
     assert [e["loss"] for e in logs[1]] == pytest.approx([e["loss"] for e in logs[0]], rel=1e-4)
 
@@ -76,51 +85,40 @@ def test_without_a_gpu_nothing_is_started(tmp_path):
     assert "use DEVICE=cpu" in done.stderr
 
 
-class Remote(np.ndarray):
-    """Like a CuPy array, it refuses to be mixed with an array that was never moved."""
-
-    @staticmethod
-    def local(value):
-        if isinstance(value, (list, tuple)):
-            return type(value)(map(Remote.local, value))
-        assert type(value) is not np.ndarray, "an array was left on the host"
-        return value.view(np.ndarray) if isinstance(value, Remote) else value
-
-    @staticmethod
-    def call(function, *arguments, **options):
-        options = {key: Remote.local(value) for key, value in options.items()}
-        result = function(*Remote.local(arguments), **options)
-        return result.view(Remote) if isinstance(result, np.ndarray) else result
-
-    def __array_ufunc__(self, ufunc, method, *inputs, **options):
-        return Remote.call(getattr(ufunc, method), *inputs, **options)
-
-    def __array_function__(self, function, types, arguments, options):
-        raise AssertionError(f"numpy.{function.__name__} was called in place of xp's")
-
-    def __getitem__(self, index):
-        return super().__getitem__(Remote.local(index))
-
-    def __setitem__(self, index, value):
-        super().__setitem__(Remote.local(index), Remote.local(value))
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_every_network_trains_and_resumes_on_a_stand_in_for_a_gpu(little, tmp_path, ranks):
+    little.save(tmp_path / "data.npz")
+    on_a_device.train_all(tmp_path / "cpu", Place(), interrupted=False)
+    done = on_ranks(ranks, on_a_device.__file__, tmp_path / "device")
+    assert done.returncode == 0, done.stderr[-3000:]
+    assert done.stderr.count("resuming after 1 epochs") == len(on_a_device.WIDTHS)
+    for name, widths in on_a_device.WIDTHS.items():
+        assert_same_training(tmp_path / "cpu" / name, tmp_path / "device" / name, widths)
 
 
-class RemoteModule:
-    def __getattr__(self, name):
-        return lambda *arguments, **options: Remote.call(getattr(np, name), *arguments, **options)
+def test_the_stand_in_refuses_what_was_not_moved(little, monkeypatch):
+    stand_in.install(monkeypatch.setattr)
+    model = new_model(KINDS[0], 0).to_device(stand_in.StandIn().device())
+    batch = moved(host := kind_of(KINDS[0]).batch(KINDS[0], little.training), model.device.send)
+    assert isinstance(model(batch).array, stand_in.Remote)
+    for left_behind in (host, replace(batch, paths=host.paths)):
+        with pytest.raises(AssertionError, match="left on the host"):
+            model(left_behind)
 
 
-@pytest.mark.parametrize("widths", KINDS, ids=["paper", "seq2seq"])
-def test_the_layers_touch_only_arrays_that_were_moved(little, widths):
-    def run(layer, *inputs):
-        output = layer.forward(RemoteModule(), *inputs)
-        assert all(isinstance(g, Remote) for g in layer.backward(RemoteModule(), output.copy()))
-        return output
-
-    kind = kind_of(widths)
-    weights, batch = kind.initial_weights(widths, 0), kind.batch(widths, little.training)
-    network = kind.network(widths, {name: a.view(Remote) for name, a in weights.items()}, run)
-    found = network(moved(batch, lambda array: array.view(Remote)))
-    np.testing.assert_array_equal(found.view(np.ndarray), kind.network(widths, weights)(batch))
-    with pytest.raises(AssertionError, match="left on the host"):
-        network(batch)
+def test_a_network_with_an_idle_unit_resumes_on_the_stand_in(little, monkeypatch):
+    monkeypatch.setattr(updater, "_WIDE", 1)
+    monkeypatch.setattr(updater, "adam", lambda *settings, compiled: adam(*settings))
+    stand_in.install(monkeypatch.setattr)
+    first, second = (
+        updater.Updater(new_model(KINDS[0], 0), little.training, SCHEDULE, 0, stand_in.StandIn())
+        for _ in range(2)
+    )
+    first.update()
+    arrays = serialized(first)
+    for form in ("model:main/{}", "optimizer:main/{}/m"):
+        arrays[form.format("fc2/W")][0] = arrays[form.format("fc2/b")][0] = 0
+        arrays[form.format("fc3/W")][:, 0] = 0
+    chainer.serializers.NpzDeserializer(arrays).load(second)
+    second.update()
+    assert second.model.fc2.b.shape == (11,)

@@ -1,8 +1,11 @@
+import copy
+
 import numpy as np
 import pytest
 
-from p2p.paper.network.model import Widths, array_shapes, initial_weights
-from p2p.training import learner
+from p2p.paper.network.model import Widths, array_shapes
+from p2p.training import updater
+from p2p.training.chains.weights import new_model, serialized, stored_name, turned, weights_of
 from p2p.training.compat import chainer
 from p2p.training.schedule import Schedule
 
@@ -19,11 +22,12 @@ WIRING = [
 
 
 def empty_a_unit_of_each_layer(trained, first):
-    parameters = trained.link.network.weights
+    paths = {stored_name(path): (path, each) for path, each in trained.model.namedparams()}
+    parameters = {name: turned(path, each.array) for name, (path, each) in paths.items()}
 
     def clear(name, place):
-        for array in (parameters[name].array, parameters[name].update_rule.state["m"]):
-            array[place] = 0
+        path, parameter = paths[name]
+        parameters[name][place] = turned(path, parameter.update_rule.state["m"])[place] = 0
 
     for unit, (layers, readers) in enumerate(WIRING, first):
         for name in parameters:
@@ -35,18 +39,16 @@ def empty_a_unit_of_each_layer(trained, first):
 
 
 def start(widths, monkeypatch, narrowing=True):
-    monkeypatch.setattr(learner, "_WIDE", 1 if narrowing else 10**6)
-    return learner.Learner(widths, Schedule(), initial_weights(widths, 0))
+    monkeypatch.setattr(updater, "_WIDE", 1 if narrowing else 10**6)
+    return updater.Updater(new_model(widths, 0), None, Schedule(), 0)
 
 
 def stored(trained):
-    serializer = chainer.serializers.DictionarySerializer()
-    trained.serialize(serializer)
-    return {name: array.copy() for name, array in serializer.target.items()}
+    return {name: array.copy() for name, array in serialized(trained).items()}
 
 
 def shapes(trained):
-    return {name: value.shape for name, value in trained.link.network.weights.items()}
+    return {name: array.shape for name, array in weights_of(trained.model).items()}
 
 
 @pytest.mark.parametrize("q", [4, 0])
@@ -62,9 +64,9 @@ def test_narrowed_training_follows_the_whole_network_and_resumes(data, q, monkey
 
     loss_before = narrow.step(proofs)
     snapshot, whole = stored(narrow), start(widths, monkeypatch, narrowing=False)
-    assert list(np.flatnonzero(~snapshot["link/conv3_leaf"].any(axis=0))) == [2, 5]
+    assert list(np.flatnonzero(~snapshot["model:main/conv3/leaf"].any(axis=0))) == [2, 5]
     for other in (whole, resumed):
-        other.serialize(chainer.serializers.NpzDeserializer(snapshot))
+        other.serialize(chainer.serializers.NpzDeserializer(copy.deepcopy(snapshot)))
     assert shapes(whole) == array_shapes(widths)
     assert shapes(resumed) == shapes(narrow)
     for _ in range(10):
@@ -73,8 +75,10 @@ def test_narrowed_training_follows_the_whole_network_and_resumes(data, q, monkey
         assert whole.step(proofs) == pytest.approx(loss, rel=1e-4)
     assert loss < loss_before
     ours, theirs = stored(narrow), stored(whole)
-    for name in shapes(whole):
-        np.testing.assert_allclose(ours[f"link/{name}"], theirs[f"link/{name}"], atol=1e-5)
+    for path, _ in whole.model.namedparams():
+        np.testing.assert_allclose(
+            ours[f"model:main{path}"], theirs[f"model:main{path}"], atol=1e-5
+        )
 
 
 def test_a_unit_with_any_weight_or_momentum_left_is_kept(data, monkeypatch):
@@ -82,13 +86,13 @@ def test_a_unit_with_any_weight_or_momentum_left_is_kept(data, monkeypatch):
     trained = start(widths, monkeypatch)
     trained.step(data.training.take(np.arange(12)))
     arrays = stored(trained)
-    for form in ("link/{}", "optimizer/{}/m"):
-        arrays[form.format("fc2_weight")][:, :4] = 0
-        arrays[form.format("fc2_bias")][:4] = 0
-        arrays[form.format("fc3_weight")][:4] = 0
-    arrays["link/fc2_bias"][0] = arrays["link/fc3_weight"][1, 5] = 1
-    arrays["optimizer/fc2_weight/m"][19, 2] = 1
+    for form in ("model:main/{}", "optimizer:main/{}/m"):
+        arrays[form.format("fc2/W")][:4] = 0
+        arrays[form.format("fc2/b")][:4] = 0
+        arrays[form.format("fc3/W")][:, :4] = 0
+    arrays["model:main/fc2/b"][0] = arrays["model:main/fc3/W"][5, 1] = 1
+    arrays["optimizer:main/fc2/W/m"][2, 19] = 1
     trained.serialize(chainer.serializers.NpzDeserializer(arrays))
     assert shapes(trained)["fc2_bias"] == (19,)
-    for name in array_shapes(widths):
-        np.testing.assert_array_equal(stored(trained)[f"link/{name}"], arrays[f"link/{name}"])
+    for key in (key for key in arrays if not key.endswith("/v")):
+        np.testing.assert_array_equal(stored(trained)[key], arrays[key])

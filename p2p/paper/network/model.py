@@ -4,19 +4,17 @@
                                                              ├→ fc1 → fc2 → fc3 → softmax
     Q → Enc → conv4 → agg2 ──────────────────────────────────┘
 
-This is its only definition, for proving and for training.
+This is the form that proves. The one that trains is in `p2p/training/chains/paper.py`.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from p2p.kernel.terms import Rule
-from p2p.nn.layers import Concatenation, Dense
-from p2p.nn.model import Model
+from p2p.nn.model import Model, Shapes
 from p2p.paper.network.batching import Batch, Forest, Paths
 from p2p.paper.network.layers import Aggregation, Convolution, Walk
 from p2p.paper.paths import Step
@@ -36,22 +34,17 @@ class Widths:
     conv4: int
 
 
-class LayerShape(NamedTuple):
-    """A layer's input width, and the shapes of its arrays in the order that it takes them."""
+def layer_shapes(widths: Widths) -> dict[str, Shapes]:
+    """Each layer's arrays, in the order that it takes them."""
 
-    fan_in: int
-    arrays: dict[str, tuple[int, ...]]
+    def convolution(n: int, m: int) -> Shapes:
+        return {"inner": (3, 4 * n, m), "leaf": (2 * n, m), "bias": (4, m)}
 
+    def aggregation(n: int) -> Shapes:
+        return {"own": (4, n, n), "below": (3, 2 * n, n), "bias": (4, n)}
 
-def layer_shapes(widths: Widths) -> dict[str, LayerShape]:
-    def convolution(n: int, m: int) -> LayerShape:
-        return LayerShape(n, {"inner": (3, 4 * n, m), "leaf": (2 * n, m), "bias": (4, m)})
-
-    def aggregation(n: int) -> LayerShape:
-        return LayerShape(n, {"own": (4, n, n), "below": (3, 2 * n, n), "bias": (4, n)})
-
-    def dense(n: int, m: int, *kinds: int) -> LayerShape:
-        return LayerShape(n, {"weight": (*kinds, n, m), "bias": (*kinds, m)})
+    def dense(n: int, m: int, *kinds: int) -> Shapes:
+        return {"weight": (*kinds, n, m), "bias": (*kinds, m)}
 
     width, joined = widths.conv3, widths.conv3 + widths.conv4
     shapes = {
@@ -70,21 +63,9 @@ def layer_shapes(widths: Widths) -> dict[str, LayerShape]:
     return {name: s for name, s in shapes.items() if widths.conv4 or name not in ("conv4", "agg2")}
 
 
-def array_shapes(widths: Widths) -> dict[str, tuple[int, ...]]:
+def array_shapes(widths: Widths) -> Shapes:
     layers = layer_shapes(widths).items()
-    return {f"{layer}_{name}": shape for layer, s in layers for name, shape in s.arrays.items()}
-
-
-def initial_weights(widths: Widths, seed: int) -> dict[str, Array]:
-    """Section 6.3: normal weights with variance 1 / (the layer's input width), and zero biases."""
-    rng = np.random.RandomState(seed)  # NumPy keeps this generator's stream fixed
-    return {
-        f"{layer}_{name}": (
-            np.zeros(shape) if name == "bias" else rng.normal(0, fan_in**-0.5, shape)
-        ).astype(np.float32)
-        for layer, (fan_in, arrays) in layer_shapes(widths).items()
-        for name, shape in arrays.items()
-    }
+    return {f"{layer}_{name}": shape for layer, arrays in layers for name, shape in arrays.items()}
 
 
 class Network(Model):
@@ -110,11 +91,10 @@ class Network(Model):
 
     def classify(self, walked: Array, obligations: Array | None) -> Array:
         """(holes, 8): a logit for each `Rule`."""
-        x = self._apply("extract", Dense(linear=True, after_relu=True), walked)
-        if self.widths.conv4:
-            x = self._run(Concatenation(), x, obligations)
-        x = self._apply("fc2", Dense(after_relu=True), self._apply("fc1", Dense(), x))
-        return self._apply("fc3", Dense(linear=True), x)
+        x = self._linear("extract", walked)
+        if obligations is not None:
+            x = np.hstack([x, obligations])
+        return self._linear("fc3", self._dense("fc2", self._dense("fc1", x)))
 
     def __call__(self, batch: Batch) -> Array:
         walked = self.walk(self.encode_goals(batch.goals), batch.paths)

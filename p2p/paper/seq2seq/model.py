@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from p2p.nn.layers import Dense
 from p2p.nn.model import Model
 from p2p.nn.recurrent import Lstm, Sequences
 from p2p.paper.paths import BINDS, Step
@@ -42,18 +41,6 @@ def array_shapes(widths: Seq2SeqWidths) -> dict[str, tuple[int, ...]]:
         shapes[f"{layer}_weight"] = (n, 4 * n)
         shapes[f"{layer}_bias"] = (4 * n,)
     return shapes
-
-
-def initial_weights(widths: Seq2SeqWidths, seed: int) -> dict[str, Array]:
-    """Normal weights, and biases that are zero but for the forget gates, which start open."""
-    rng, n = np.random.RandomState(seed), widths.hidden
-    spreads = {"table": 0.5, "weight": n**-0.5, "bias": 0.0}
-    weights = {
-        name: rng.normal(0, spreads[name.partition("_")[2]], shape).astype(np.float32)
-        for name, shape in array_shapes(widths).items()
-    }
-    weights["encoder_bias"][n : 2 * n] = weights["decoder_bias"][n : 2 * n] = 1
-    return weights
 
 
 def _pack_goals(codes: Array, sizes: Array) -> Sequences:
@@ -95,15 +82,12 @@ class Seq2Seq(Model):
     NAME, WIDTHS, shapes = "seq2seq", Seq2SeqWidths, staticmethod(array_shapes)
 
     def _read(self, name: str, layer: Lstm, *states: Array) -> Array:
-        return self._run(layer, *self._by_layer[name], *states)
-
-    def _logits(self, hidden: Array) -> Array:
-        return self._apply("output", Dense(linear=True), hidden)
+        return layer.forward(np, *self._by_layer[name], *states)
 
     def __call__(self, batch: Translations) -> Array:
         """A row of logits for each of `batch.labels`, given the right tokens before it."""
         states = self._read("encoder", Lstm(batch.goals, last=True))
-        return self._logits(self._read("decoder", Lstm(batch.written), states))
+        return self._linear("output", self._read("decoder", Lstm(batch.written), states))
 
     def translate(self, codes: Sequence[Sequence[int]]) -> list[bytes]:
         """For each goal's code, the likeliest token at each step. It need not spell a term."""
@@ -114,7 +98,7 @@ class Seq2Seq(Model):
         for place in range(LONGEST):
             step = Sequences.pack(written[going, place], np.ones(len(going)))
             states = self._read("decoder", Lstm(step, last=True), states)
-            chosen = self._logits(states[:, : self.widths.hidden]).argmax(axis=1)
+            chosen = self._linear("output", states[:, : self.widths.hidden]).argmax(axis=1)
             written[going, place + 1] = chosen
             going, states = going[chosen != END], states[chosen != END]
             if not len(going):

@@ -1,5 +1,5 @@
 # Settings reach the commands through the environment, so neither make nor the shell expands them.
-SETTINGS := GOAL ENGINE CHECKER TIMEOUT PROFILE SEED JOBS ENGINES RUNS DEVICE RANKS AGAIN GUIDE MODEL RECORDS FILES
+SETTINGS := GOAL GOALS ENGINE CHECKER TIMEOUT PROFILE SEED JOBS ENGINES RUNS DEVICE RANKS AGAIN GUIDE MODEL RECORDS FILES
 $(foreach name,$(SETTINGS),$(eval override $(name) := $$(value $(name))))
 export $(SETTINGS)
 
@@ -31,7 +31,7 @@ help:
 	@echo "                      train-paper, train-obligation-free, train-seq2seq, train-adapted"
 	@echo "  make table-acc      accuracy by depth and rule, beside the paper's [GUIDE= MODEL=]"
 	@echo "  make seq2seq-eval   how often the baseline's raw output is a proof"
-	@echo "  make synth-eval     prove validation goals through GHCi [TIMEOUT= ENGINES= CHECKER= GUIDE= MODEL=]"
+	@echo "  make synth-eval     prove validation goals through GHCi [GOALS= TIMEOUT= ENGINES= CHECKER= GUIDE= MODEL=]"
 	@echo "  make report         Markdown, plots and CSV from the run's records [RECORDS=]"
 	@echo "make train-context    the data and networks of our engine context (cpu: up to 90 minutes) [FILES=]"
 	@echo "make context-designs  compare designs of that network on a short budget [FILES=]"
@@ -78,7 +78,7 @@ $(STAGES): .venv/ready
 
 reproduce synth-eval: setup djinn
 	@$(EXPERIMENT) $(call option,timeout,TIMEOUT) $(call option,engines,ENGINES) \
-		$(call option,checker,CHECKER)
+		$(call option,checker,CHECKER) $(call option,goals,GOALS)
 
 bench: .venv/ready djinn
 	@$(EXPERIMENT) $(call option,timeout,TIMEOUT) $(call option,engines,ENGINES) \

@@ -70,6 +70,8 @@ def _run(arguments: argparse.Namespace) -> int:
     for name in ("jobs", "ranks"):
         if (count := getattr(arguments, name)) < 1:
             raise P2PError(f"{name} must be at least 1, not {count}")
+    if arguments.goals is not None and (arguments.goals < 1 or arguments.stage != "synth-eval"):
+        raise P2PError("GOALS goes with synth-eval, and must be at least 1")
     engines = arguments.engines.split(",") if arguments.engines else None
     synthesis.check_settings(engines, arguments.timeout)
     engines = engines and synthesis.with_control(engines)
@@ -99,7 +101,7 @@ def _run(arguments: argparse.Namespace) -> int:
         "table-acc": lambda: accuracy.show(run, guide),
         "seq2seq-eval": lambda: translation.show(run),
         "synth-eval": lambda: synthesis.show(
-            run, engines, arguments.checker, arguments.timeout, guide
+            run, engines, arguments.checker, arguments.timeout, guide, arguments.goals
         ),
         "report": lambda: report.show(run, arguments.records),
         "train-context": lambda: train_context(run, _paths(arguments.files)),
@@ -114,10 +116,12 @@ def _run(arguments: argparse.Namespace) -> int:
         "fit-weights": lambda: fit_weights.fit(profile.recipe, run.jobs),
         "publish": lambda: publish(run),
     }
-    if not (guide or engines or arguments.checker or arguments.timeout):
+    if not (guide or engines or arguments.checker or arguments.timeout or arguments.goals):
         show = {"table-acc": recorded.show_accuracy, "synth-eval": recorded.show_synthesis}
         if stage in show and show[stage](run):
             return 0
+    if stage == "synth-eval":
+        recorded.preview_synthesis(run)
     trains = stage.startswith("train") or stage in ("reproduce", "context-designs")
     with run.writing() if trains else nullcontext():
         actions[stage]()
@@ -133,6 +137,7 @@ def main() -> int:
     add("--runs", type=Path, default=Path("runs"), help="where runs keep their files")
     add("--jobs", type=int, default=cores(), help="worker processes (default: one a core)")
     add("--timeout", type=float, help="seconds a goal (default: the profile's)")
+    add("--goals", type=int, help="synth-eval tries only the first so many of each set")
     add("--engines", help=f"separated by commas (default: {','.join(synthesis.ENGINES)})")
     add("--checker", choices=CHECKERS, help="default: ghci, or builtin where there is no GHC")
     add("--device", choices=("cpu", "gpu"), default="cpu", help="where to train")

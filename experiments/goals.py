@@ -12,13 +12,13 @@ from p2p.syntax.write.terms import show_term
 SETS = ("small", "large")
 
 
-def choose_goals(run: Run) -> list[tuple[str, int]]:
+def choose_goals(run: Run, count: int | None = None) -> list[tuple[str, int]]:
     """The first small and large validation proofs, by index. Their stored order is random."""
     small = run.data.validation.proof_sizes <= run.profile.recipe.small_size
     return [
         (name, index)
         for name, members in zip(SETS, (small, ~small), strict=True)
-        for index in np.flatnonzero(members)[: run.profile.goals].tolist()
+        for index in np.flatnonzero(members)[: count or run.profile.goals].tolist()
     ]
 
 

@@ -1,4 +1,4 @@
-"""95% confidence intervals and a paired test. They cover the choice of goals, not of the seed."""
+"""95% confidence intervals and two tests. They cover the choice of goals, not of the seed."""
 
 from __future__ import annotations
 
@@ -50,6 +50,13 @@ def sign_test(wins: int, losses: int) -> float:
     """The two-sided chance of so uneven a split, were each side as likely to win a goal."""
     tail = sum(math.comb(wins + losses, k) for k in range(min(wins, losses) + 1))
     return min(2 * tail / 2 ** (wins + losses), 1.0)
+
+
+def two_sample_test(ours: int, tried: int, theirs: int, they_tried: int) -> float:
+    """Fisher's exact test: twice the chance of so uneven a result, were both rates the same."""
+    total = ours + theirs
+    ways = [math.comb(tried, k) * math.comb(they_tried, total - k) for k in range(total + 1)]
+    return min(2 * min(sum(ways[: ours + 1]), sum(ways[ours:])) / sum(ways), 1.0)
 
 
 def mean_with_interval(values: Sequence[float]) -> Share:

@@ -1,24 +1,35 @@
-"""The published tables, for a profile whose weights are too large to ship."""
+"""The recorded tables: for a profile whose weights are too large to ship, and as a preview."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 
 from experiments import records
-from experiments.paper import accuracy, published, synthesis
+from experiments.paper import accuracy, published, synthesis, synthesis_tables
 from experiments.records import Record
 from experiments.report.evidence import Evidence
 from experiments.run import Run
 
 
+def _published(run: Run) -> Evidence | None:
+    folder = records.RESULTS / run.profile.name
+    evidence = Evidence.load(folder) if (folder / "models.json").exists() else None
+    return evidence if evidence and evidence.data["seed"] == run.seed else None
+
+
 def _evidence(run: Run) -> Evidence | None:
     """What is published for this run's setting, unless the run has a model of its own."""
-    folder = records.RESULTS / run.profile.name
     has_model = run.is_shipped_setting or (run.folder / "paper" / "weights.npz").exists()
-    if has_model or run.again or not (folder / "models.json").exists():
-        return None
-    evidence = Evidence.load(folder)
-    return evidence if evidence.data["seed"] == run.seed else None
+    return None if has_model or run.again else _published(run)
+
+
+def preview_synthesis(run: Run) -> None:
+    """Something to read while the same table is measured."""
+    if (evidence := _published(run)) and (found := evidence.synthesis):
+        machines = " and ".join(sorted({each["hardware"] for each in found}))
+        title = f"Recorded earlier, and not computed now ({run.describe()}; {machines})"
+        synthesis_tables.brief(title, found).show()
+        print("\nNow measuring on this machine. GOALS=10 gives a quick look.\n", flush=True)
 
 
 def _explain(run: Run, target: str, found: Iterable[Record], missing: Iterable[str]) -> None:

@@ -11,11 +11,13 @@ import resource
 import sys
 import time
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import partial
 from statistics import mean
 from typing import TYPE_CHECKING
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from experiments import records
 from experiments.records import Record, Row
@@ -106,6 +108,12 @@ def _without(run: Run, model: str, part: str) -> Row:
 
 
 def show(run: Run) -> None:
+    """A narrow network has one BLAS thread, as it does in training."""
+    with threadpool_limits(1) if run.profile.narrow else nullcontext():
+        _measure(run)
+
+
+def _measure(run: Run) -> None:
     header, proofs, widths = run.header(), run.data.training, run.profile.widths
     updater = _updater(run, "paper", proofs)
     batches = proofs.batches(np.arange(len(proofs)), run.profile.schedule.batch)

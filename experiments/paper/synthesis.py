@@ -151,10 +151,16 @@ def measure(
     return found
 
 
-def record(run: Run, engine: str | OwnGuide, checker: str, timeout: float) -> Record:
-    goals = [(name, i, show_prop(run.data.validation.goal(i))) for name, i in choose_goals(run)]
+def record(
+    run: Run, engine: str | OwnGuide, checker: str, timeout: float, first: int | None = None
+) -> Record:
+    """A record of just the `first` goals of each set has its own name, and no report reads it."""
+    title, count = ("synthesis", run.profile.goals) if first is None else (f"first{first}", first)
+    goals = [
+        (name, i, show_prop(run.data.validation.goal(i))) for name, i in choose_goals(run, count)
+    ]
     checker = "none" if engine in (*CONTEXT, *DECIDERS) else checker
-    return measure(run, "synthesis", goals, {"goals": run.profile.goals}, engine, checker, timeout)
+    return measure(run, title, goals, {"goals": count}, engine, checker, timeout)
 
 
 def print_tables(found: Sequence[Record], setting: str) -> None:
@@ -175,11 +181,14 @@ def show(
     checker: str | None = None,
     timeout: float | None = None,
     guide: OwnGuide | None = None,
+    first: int | None = None,
 ) -> None:
     """`timeout` is for every engine. Without it, each has the profile's limit."""
     check_settings(engines, timeout)
     checker = checker or ("ghci" if shutil.which("ghc") else "builtin")
-    setting = f"{run.describe()}, {checker} checker"
+    setting = f"{run.describe()}, {checker} checker" + (
+        f", the first {first} goals of each set" if first else ""
+    )
     print(f"Proof synthesis: {setting}, {_at_a_time(run)} goals at a time", file=sys.stderr)
     limits: dict[str | OwnGuide, float] = {guide: timeout or run.profile.timeout} if guide else {}
     for engine in with_control(engines or (() if guide else ENGINES)):
@@ -195,4 +204,8 @@ def show(
         limits[engine] = timeout or min(shorter.get(engine, math.inf), run.profile.timeout)
         print(f"  {engine}: {runs_with}, {limits[engine]:g} s a goal", file=sys.stderr)
 
-    print_tables([record(run, engine, checker, limit) for engine, limit in limits.items()], setting)
+    found = []
+    for chosen, limit in limits.items():
+        found.append(record(run, chosen, checker, limit, first))
+        print(synthesis_tables.in_one_line(found[-1]), flush=True)
+    print_tables(found, setting)

@@ -31,6 +31,13 @@ def _median_expansions(record: Record, goals: str) -> float | None:
     return median(row["expansions"] for row in rows) if rows else None
 
 
+def in_one_line(record: Record) -> str:
+    counts = (f"{len(proved(record, goals))}/{len(tried(record, goals))} {goals}" for goals in SETS)
+    return (
+        f"{record['engine']} proved {' and '.join(counts)} goals, at {record['timeout']:g} s each"
+    )
+
+
 def brief(title: str, found: Sequence[Record]) -> Table:
     """Each engine under the paper's figure for it, with what it proved in the shortest limit."""
     early = min(1, *(record["timeout"] for record in found))

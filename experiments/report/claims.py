@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from experiments.goals import SETS
-from experiments.intervals import Share, mean_with_interval, sign_test, wilson
+from experiments.intervals import Share, mean_with_interval, sign_test, two_sample_test, wilson
 from experiments.paper import accuracy_tables, published
 from experiments.paper.accuracy_tables import COLUMNS, DEEP, SHALLOW
 from experiments.paper.synthesis import DECIDERS
@@ -21,7 +21,9 @@ CONSISTENT, HIGHER, LOWER = "consistent", "ours is higher", "ours is lower"
 METHOD = (
     "A comparison holds or fails when the 95% intervals are apart, and is undecided otherwise. "
     "A published figure holds when we reach it, and is consistent with ours when only our interval "
-    "does. A count that falls short is undecided if our time limit was shorter than the paper's. "
+    "does. A published count of goals is a sample too, so ours is consistent with it unless "
+    "Fisher's exact test tells them apart at the 5% level. A count that falls short by that test "
+    "is undecided if our time limit was shorter than the paper's. "
     "Engines are compared on the same goals at the same limit, and their counts by a sign test at "
     "the 5% level. Where the paper only says high or low, the threshold is ours. Every verdict is "
     "about this profile and seed."
@@ -124,8 +126,12 @@ def _proves(engine: str, goals: str, evidence: Evidence) -> Finding:
         raise _NotRun
     count, total = len(proved(record, goals)), len(tried(record, goals))
     ours, paper = wilson(count / total, total), published.SYNTHESIS[engine][goals][0]
-    target = 100 * paper / published.SYNTHESIS_GOALS
-    verdict = (_matches if (engine, goals) == ("seq2seq", "large") else _reaches)(ours, target)
+    differs = two_sample_test(count, total, paper, published.SYNTHESIS_GOALS) < 0.05
+    reaches = count * published.SYNTHESIS_GOALS >= paper * total
+    if (engine, goals) == ("seq2seq", "large"):  # a weakness, so more is not simply better
+        verdict = CONSISTENT if not differs else HIGHER if reaches else LOWER
+    else:
+        verdict = HOLDS if reaches else FAILS if differs else CONSISTENT
     if verdict in (FAILS, LOWER) and record["timeout"] < published.SYNTHESIS_TIMEOUT:
         verdict = UNDECIDED
     text = f"{count} of {total} at {record['timeout']:g} s, or {ours}"

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import pytest
 
-from experiments import publish, records
+from experiments import publish, records, report
 from experiments.paper import accuracy, recorded, synthesis
+from experiments.report.evidence import Evidence
 
 
 def rows(text):
@@ -22,7 +23,7 @@ def published(run, tmp_path, monkeypatch, capsys):
     synthesis.show(run, ["paper"], "builtin")
     printed = capsys.readouterr().out
     monkeypatch.setattr(publish, "ROOT", tmp_path)
-    for module in (publish, records):
+    for module in (publish, records, report):
         monkeypatch.setattr(module, "RESULTS", tmp_path / "results")
     publish.publish(run)
     capsys.readouterr()
@@ -50,3 +51,18 @@ def test_records_never_stand_in_for_another_run(run, published, tmp_path):
     ):
         assert not recorded.show_accuracy(each)
         assert not recorded.show_synthesis(each)
+
+
+def test_a_preview_is_marked_as_recorded(run, published, tmp_path, capsys):
+    recorded.preview_synthesis(run)
+    printed = capsys.readouterr().out
+    assert "Recorded earlier, and not computed now" in printed
+    assert rows(printed) and set(rows(printed)) <= set(rows(published))
+
+
+def test_a_quick_look_leaves_the_whole_record_alone(run, capsys):
+    whole = synthesis.record(run, "decide", "none", 5)
+    synthesis.show(run, ["decide"], timeout=5, first=2)
+    assert "decide proved 2/2 small and 2/2 large goals" in capsys.readouterr().out
+    report.gather(run)
+    assert Evidence.load(run.folder).synthesis == [whole]

@@ -33,6 +33,8 @@ def test_known_values():
     assert intervals.grouped([(3, 3, 10)]).low == pytest.approx(72.25, abs=0.01)
     assert intervals.sign_test(9, 1) == pytest.approx(22 / 1024)
     assert intervals.sign_test(0, 0) == 1
+    assert intervals.two_sample_test(3, 4, 1, 4) == pytest.approx(34 / 70)
+    assert intervals.two_sample_test(449, 500, 466, 500) > 0.05
 
 
 @pytest.mark.parametrize("profile", ["cpu", "paper"])

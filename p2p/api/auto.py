@@ -53,7 +53,7 @@ class _Effort(NamedTuple):
     second: int
 
 
-_IF_SMALL, _IF_LARGE = _Effort(400, 1000, 200), _Effort(200, 50, 40)
+_IF_SMALL, _IF_LARGE = _Effort(400, 1000, 1000), _Effort(200, 50, 40)
 
 
 @cache

@@ -108,6 +108,12 @@ def test_a_second_proof_is_noticed(goal):
     assert p2p.prove(goal, timeout=60).unique is False
 
 
+def test_a_second_proof_is_noticed_even_if_it_is_much_larger():
+    goal = "(Maybe Void -> a, Either (Either Void Void) (Either b a)) -> Maybe () -> (a, a, a)"
+    given = ["g0 :: a -> Bool", "g1 :: Maybe (b -> a)"]
+    assert p2p.prove(goal, given=given, timeout=60).unique is False
+
+
 def test_a_plain_answer_agrees_with_the_list_on_whether_there_are_others():
     goals = [show_prop(goal) for goal in sample_goals(9, 400, 8)]
     seen = set()

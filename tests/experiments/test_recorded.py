@@ -23,7 +23,7 @@ def published(run, tmp_path, monkeypatch, capsys):
     synthesis.show(run, ["paper"], "builtin")
     printed = capsys.readouterr().out
     monkeypatch.setattr(publish, "ROOT", tmp_path)
-    for module in (publish, records, report):
+    for module in (publish, records):
         monkeypatch.setattr(module, "RESULTS", tmp_path / "results")
     publish.publish(run)
     capsys.readouterr()

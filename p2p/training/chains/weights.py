@@ -47,8 +47,8 @@ def serialized(thing: Any) -> dict[str, Array]:
 
 
 def weights_of(model: Any) -> dict[str, Array]:
-    """As NumPy arrays."""
-    arrays = serialized(model).items()
+    """As NumPy arrays. Chainer's order differs between processes, and would change the file."""
+    arrays = sorted(serialized(model).items())
     return {stored_name(path): turned(path, array).copy() for path, array in arrays}
 
 

@@ -13,7 +13,7 @@ from tqdm import tqdm
 from experiments.ours.puzzles import hard_goal
 from experiments.paper import synthesis
 from experiments.paper.synthesis_tables import proved
-from experiments.records import Record
+from experiments.records import Record, Row
 from experiments.run import Run
 from experiments.tables import Table
 from p2p.support.files import write_text
@@ -50,17 +50,24 @@ def record(run: Run, engine: str, timeout: float) -> Record:
     return synthesis.measure(run, "hard", goals, inputs, engine, "none", timeout)
 
 
+def within_expansions(engine: str, done: Sequence[Row]) -> int | None:
+    """None for an engine whose expansions are of another kind."""
+    if engine not in synthesis.CONTEXT:
+        return None
+    return sum(row["expansions"] <= EXPANSIONS for row in done)
+
+
 def table(found: Sequence[Record], title: str = "") -> Table:
     """Sizes are compared on the goals that every engine proved."""
     times = sorted({0.03, 0.1, 0.3, 1, *(record["timeout"] for record in found)})
     common = set.intersection(*({row["index"] for row in proved(r, "hard")} for r in found))
     rows: list[list[str | float | None]] = []
     for each in found:
-        done, searches = proved(each, "hard"), each["engine"] in synthesis.CONTEXT
+        done = proved(each, "hard")
         sizes = [row["size"] for row in done if row["index"] in common]
         rows.append(
             [each["engine"], len(each["rows"])]
-            + [sum(row["expansions"] <= EXPANSIONS for row in done) if searches else None]
+            + [within_expansions(each["engine"], done)]
             + [len(proved(each, "hard", t)) if t <= each["timeout"] else None for t in times]
             + [median(sizes) if sizes else None]
         )

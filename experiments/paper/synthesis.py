@@ -67,12 +67,17 @@ def _row(name: str, index: int, result: Result) -> Row:
 
 
 def _proving(
-    goals: list[str], engine: str, model: list[str | None] | str | None, *settings: Any
+    goals: list[str],
+    engine: str,
+    source: str | None,
+    weights: str | None,
+    checker: str,
+    timeout: float,
+    jobs: int,
 ) -> Generator[Result, None, None]:
-    """It takes plain values, so that other ranks can be asked. A list is a user's guide."""
-    checker, timeout, jobs = settings
-    guide = OwnGuide(str(model[0]), model[1]) if isinstance(model, list) else model
-    return prove_all(goals, engine=engine, checker=checker, timeout=timeout, model=guide, jobs=jobs)
+    """It takes plain values, so that other ranks can be asked. `source` names a user's guide."""
+    model = OwnGuide(source, weights) if source else weights
+    return prove_all(goals, engine=engine, checker=checker, timeout=timeout, model=model, jobs=jobs)
 
 
 def prove_for_rank_0(goals: list[str], *settings: Any) -> None:
@@ -89,11 +94,11 @@ def _results(
         yield from djinn.ask_all(goals, timeout)
         return
     if isinstance(engine, OwnGuide):
-        chosen: Any = "paper", [engine.source, engine.weights]
+        chosen: tuple[str, str | None, str | None] = "paper", engine.source, engine.weights
     else:
-        chosen = engine, str(run.weights(engine)) if engine in ALL_MODELS else None
+        chosen = engine, None, str(run.weights(engine)) if engine in ALL_MODELS else None
     ranks, checker = cluster.size(), "builtin" if checker == "none" else checker
-    settings: tuple[Any, ...] = *chosen, checker, timeout, run.jobs if ranks == 1 else 1
+    settings = *chosen, checker, timeout, run.jobs if ranks == 1 else 1
     cluster.ask_others(prove_for_rank_0, goals, *settings)
     with threadpool_limits(1), closing(_proving(goals[::ranks], *settings)) as own:
         for place in range(len(goals)):

@@ -9,21 +9,21 @@ from experiments.intervals import wilson
 from experiments.records import Record
 from experiments.run import Run
 from experiments.tables import Table
-from p2p.kernel import proofs as kernel
+from p2p.api.certify import checked
 from p2p.kernel.props import Prop
-from p2p.logic.inference import annotate
 from p2p.nn.store import load_as
 from p2p.paper.seq2seq.model import Seq2Seq
 from p2p.paper.seq2seq.repair import repair
 from p2p.paper.seq2seq.tokens import from_tokens, subtree_end
+from p2p.support.errors import CheckerError
 
 
 def _proves(goal: Prop, tokens: bytes) -> bool:
     if (term := from_tokens(tokens)) is None:
         return False
     try:
-        kernel.check(goal, annotate(goal, term))
-    except kernel.InvalidProof:
+        checked(goal, term)
+    except CheckerError:
         return False
     return True
 

@@ -29,7 +29,7 @@ METHOD = (
     "about this profile and seed."
 )
 
-_ELIMINATIONS = ("App", "CasePair", "CaseSum")
+ELIMINATIONS = ("App", "CasePair", "CaseSum")
 _OTHERS = ("Var", "Abs", "Pair", "Left", "Right")
 
 Finding = tuple[str, str]
@@ -94,7 +94,7 @@ def _threshold(
 
 
 def _eliminations_harder(evidence: Evidence) -> Finding:
-    easy, hard = ({r: _cell(evidence, r) for r in rules} for rules in (_OTHERS, _ELIMINATIONS))
+    easy, hard = ({r: _cell(evidence, r) for r in rules} for rules in (_OTHERS, ELIMINATIONS))
     return _above((a, b) for a in easy.values() for b in hard.values()), _list(hard)
 
 
@@ -187,7 +187,7 @@ CLAIMS: dict[str, Callable[[Evidence], Finding]] = {
         _threshold, _OTHERS, DEEP, 85, True
     ),
     f"App, CasePair and CaseSum are poor at depths {DEEP} (under 50%)": partial(
-        _threshold, _ELIMINATIONS, DEEP, 50, False
+        _threshold, ELIMINATIONS, DEEP, 50, False
     ),
     "Without obligations it is right only 88.52% of the time": _without_obligations,
     "Obligations raise accuracy": partial(_obligations_help, columns=COLUMNS[:1]),

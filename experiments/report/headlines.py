@@ -8,15 +8,14 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from experiments.goals import SETS
-from experiments.ours.hard import EXPANSIONS
+from experiments.ours.hard import EXPANSIONS, within_expansions
 from experiments.paper import accuracy_tables, published
 from experiments.paper.synthesis_tables import proved, tried
 from experiments.records import Record
-from experiments.report.claims import NOT_RUN
+from experiments.report.claims import ELIMINATIONS, NOT_RUN
 from experiments.report.evidence import Evidence
 from experiments.tables import Table
 
-_ELIMINATIONS = ("App", "CasePair", "CaseSum")
 _ENGINES = {
     "context": "`context`",
     "context-uniform": "… with no network",
@@ -56,8 +55,8 @@ def reproduction(runs: Mapping[str, Evidence]) -> Table:
         ("Rule accuracy", f"{overall[1]}%", lambda e: _accuracy(e, "paper")),
         (
             "… on App, CasePair and CaseSum",
-            ", ".join(f"{by_rule[rule]:.0f}%" for rule in _ELIMINATIONS),
-            lambda e: _accuracy(e, "paper", *_ELIMINATIONS),
+            ", ".join(f"{by_rule[rule]:.0f}%" for rule in ELIMINATIONS),
+            lambda e: _accuracy(e, "paper", *ELIMINATIONS),
         ),
         (
             "… without obligations",
@@ -90,16 +89,14 @@ def _hard_rows(found: list[Record]) -> list[list[str | None]]:
     timed: list[str | None] = [f"Our {total} hard goals, at {limit:g} s"]
     counted: list[str | None] = [f"… within {EXPANSIONS:,} expansions"]
     for engine in _ENGINES:
-        done = proved(by_engine[engine], "hard", limit) if engine in by_engine else None
-        if done is None:
+        if (record := by_engine.get(engine)) is None:
             timed.append(NOT_RUN)
-        else:
-            seconds = sum(row["seconds"] for row in by_engine[engine]["rows"])
-            timed.append(f"{len(done)} in {seconds:.0f} s")
-        is_search = done is not None and engine.startswith("context")
-        counted.append(
-            str(sum(r["expansions"] <= EXPANSIONS for r in done or ())) if is_search else None
-        )
+            counted.append(None)
+            continue
+        done, seconds = proved(record, "hard", limit), sum(row["seconds"] for row in record["rows"])
+        timed.append(f"{len(done)} in {seconds:.0f} s")
+        count = within_expansions(engine, done)
+        counted.append(None if count is None else str(count))
     return [timed, counted]
 
 

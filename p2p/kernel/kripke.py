@@ -14,7 +14,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from p2p.kernel.props import FALSE, TRUE, And, Atom, Implies, Or, Prop, subformulas
+from p2p.kernel.props import FALSE, TRUE, And, Atom, Implies, Or, Prop, atoms, subformulas
 
 _MOST_BITS = 1 << 28
 
@@ -73,18 +73,20 @@ def check(goal: Prop, model: Countermodel, tick: Callable[[], None] = lambda: No
         raise InvalidModel("world 0 forces the goal")
 
 
+def fits_a_table(goal: Prop) -> bool:
+    return len(subformulas(goal)) << len(atoms(goal)) <= _MOST_BITS
+
+
 def holds_classically(goal: Prop) -> bool | None:
     """By its whole truth table, with a row in each bit. None if that would be too large."""
-    formulas = subformulas(goal)
-    letters = [formula for formula in formulas if isinstance(formula, Atom)]
-    if len(formulas) << len(letters) > _MOST_BITS:
+    if not fits_a_table(goal):
         return None
     rows, true = 1, dict[Prop, int]()
-    for letter in letters:  # the rows so far come twice: without it, and then with it
+    for letter in atoms(goal):  # the rows so far come twice: without it, and then with it
         true = {earlier: bits | bits << rows for earlier, bits in true.items()}
         true[letter], rows = ((1 << rows) - 1) << rows, 2 * rows
     true[FALSE], true[TRUE] = 0, (1 << rows) - 1
-    for formula in formulas:
+    for formula in subformulas(goal):
         match formula:
             case Implies(left, right):
                 true[formula] = true[TRUE] ^ true[left] | true[right]

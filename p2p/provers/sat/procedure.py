@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
-from p2p.kernel.kripke import holds_classically
+from p2p.kernel.kripke import fits_a_table
 from p2p.kernel.props import Prop, negation
 from p2p.kernel.terms import Term
 from p2p.logic.outcome import Outcome
@@ -66,6 +66,6 @@ def decide(goal: Prop, deadline: float) -> Outcome:
         if isinstance(single, Candidate):
             model = countermodels.extract(problem, single, tick)
         outcome = replace(outcome, countermodel=countermodels.shrink(goal, model, tick))
-        if single is False and holds_classically(goal) is None:
+        if single is False and not fits_a_table(goal):
             outcome = replace(outcome, double_negation=_double_negation(goal, tick))
     return outcome

@@ -1,5 +1,5 @@
 # Settings reach the commands through the environment, so neither make nor the shell expands them.
-SETTINGS := GOAL GOALS ENGINE CHECKER TIMEOUT PROFILE SEED JOBS ENGINES RUNS DEVICE RANKS AGAIN GUIDE MODEL RECORDS FILES
+SETTINGS := GOAL GOALS ENGINE CHECKER TIMEOUT PROFILE READING SEED JOBS ENGINES RUNS DEVICE RANKS AGAIN GUIDE MODEL RECORDS FILES
 $(foreach name,$(SETTINGS),$(eval override $(name) := $$(value $(name))))
 export $(SETTINGS)
 
@@ -10,9 +10,9 @@ BIN := .venv/bin
 EXPERIMENT = $(BIN)/python -m experiments $@ $(call option,profile,PROFILE) $(call option,seed,SEED) \
 	$(call option,jobs,JOBS) $(call option,runs,RUNS) $(call option,device,DEVICE) \
 	$(call option,ranks,RANKS) $(call option,again,AGAIN) $(call option,guide,GUIDE) \
-	$(call option,model,MODEL) $(call option,records,RECORDS)
+	$(call option,model,MODEL) $(call option,records,RECORDS) $(call option,reading,READING)
 STAGES := data train train-paper train-adapted train-obligation-free train-seq2seq table-acc \
-	seq2seq-eval report shortfall goals fit-weights publish
+	seq2seq-eval report readings shortfall goals fit-weights publish
 
 .NOTPARALLEL:
 .PHONY: help setup ghc djinn judges prove test lint reproduce synth-eval bench bench-step \
@@ -24,7 +24,7 @@ help:
 	@echo "make test         run the tests"
 	@echo "make lint         run ruff and mypy"
 	@echo
-	@echo "Experiments, with [PROFILE=cpu|paper|smoke SEED= JOBS= RUNS= DEVICE=cpu|gpu RANKS= AGAIN=1]:"
+	@echo "Experiments, with [PROFILE=cpu|paper|smoke READING= SEED= JOBS= RUNS= DEVICE=cpu|gpu RANKS= AGAIN=1]:"
 	@echo "make reproduce    the six stages below, as far as they are not done (cpu: up to 2 hours)"
 	@echo "  make data           make the data set, and print its tables beside the paper's"
 	@echo "  make train          train every model, or go on from the last snapshots [MODEL=]. Singly:"
@@ -36,6 +36,7 @@ help:
 	@echo "make train-context    the data and networks of our engine context (cpu: up to 90 minutes) [FILES=]"
 	@echo "make context-designs  compare designs of that network on a short budget [FILES=]"
 	@echo "make hard-eval        that engine on 500 hard theorems, beside no network [TIMEOUT= ENGINES=]"
+	@echo "make readings     train and compare each reading of the data set (cpu: several hours)"
 	@echo "make shortfall    retrain the main model with one change at a time (cpu: several hours)"
 	@echo "make goals        write the synthesis goals and the training proofs as text"
 	@echo "make bench        time our engines and Djinn [FILES='goals.txt folder' TIMEOUT= ENGINES=]"

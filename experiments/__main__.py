@@ -19,6 +19,7 @@ from experiments.paper import (
     data_tables,
     fit_weights,
     own_model,
+    readings,
     recorded,
     shortfall,
     step_benchmark,
@@ -26,6 +27,7 @@ from experiments.paper import (
     translation,
 )
 from experiments.paper.own_guide import OwnGuide
+from experiments.paper.recipes import READINGS
 from experiments.paper.reproduce import STAGES, reproduce
 from experiments.paper.training import Hardware, train_models
 from experiments.profiles import MODELS, PROFILES
@@ -46,6 +48,7 @@ _STAGES = (
     "train-context",
     "context-designs",
     "hard-eval",
+    "readings",
     "shortfall",
     "goals",
     "bench",
@@ -85,6 +88,10 @@ def _run(arguments: argparse.Namespace) -> int:
     hardware.check()
     guide = OwnGuide(arguments.guide) if arguments.guide else None
     profile, stage = PROFILES[arguments.profile], arguments.stage
+    if arguments.reading:
+        if stage in ("readings", "publish"):
+            raise P2PError(f"READING does not go with {stage}")
+        profile = profile.with_reading(arguments.reading)
     run = Run(profile, arguments.seed, arguments.runs, arguments.jobs, arguments.again == "1")
     if arguments.model and stage == "train":
         with run.writing():
@@ -107,6 +114,7 @@ def _run(arguments: argparse.Namespace) -> int:
         "train-context": lambda: train_context(run, _paths(arguments.files)),
         "context-designs": lambda: designs.show(run, _paths(arguments.files)),
         "hard-eval": lambda: hard.show(run, engines, arguments.timeout),
+        "readings": lambda: readings.show(run, hardware),
         "shortfall": lambda: shortfall.show(run, hardware),
         "goals": lambda: goals.export(run),
         "bench": lambda: bench.show(
@@ -133,6 +141,7 @@ def main() -> int:
     add = parser.add_argument
     add("stage", choices=_STAGES)
     add("--profile", choices=PROFILES, default="cpu")
+    add("--reading", choices=READINGS, help="of the data set (default: the profile's)")
     add("--seed", type=int, default=0)
     add("--runs", type=Path, default=Path("runs"), help="where runs keep their files")
     add("--jobs", type=int, default=cores(), help="worker processes (default: one a core)")

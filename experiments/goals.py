@@ -12,9 +12,11 @@ from p2p.syntax.write.terms import show_term
 SETS = ("small", "large")
 
 
-def choose_goals(run: Run, count: int | None = None) -> list[tuple[str, int]]:
-    """The first small and large validation proofs, by index. Their stored order is random."""
-    small = run.data.validation.proof_sizes <= run.profile.recipe.small_size
+def choose_goals(
+    run: Run, count: int | None = None, side: str = "validation"
+) -> list[tuple[str, int]]:
+    """The first small and large proofs of one side, by index. Their stored order is random."""
+    small = getattr(run.data, side).proof_sizes <= run.profile.recipe.small_size
     return [
         (name, index)
         for name, members in zip(SETS, (small, ~small), strict=True)

@@ -6,28 +6,18 @@ from dataclasses import dataclass, replace
 
 from experiments.ours.recipe import CONTEXT_MODELS, ContextRecipe, Practice
 from experiments.paper import published
+from experiments.paper.recipes import READINGS, thinned
 from p2p.learned.model import ContextWidths
 from p2p.paper.data.build import Recipe
-from p2p.paper.data.large import Band
 from p2p.paper.network.model import Widths
 from p2p.paper.seq2seq.model import Seq2SeqWidths
 from p2p.training.kinds import AnyWidths
 from p2p.training.schedule import Annealing, Schedule
 
-#: The paper's data set. The weights and closing factors come from `fit_weights.py`. No single
-#: factor fits both of the last two size rows, so the 10,000 largest proofs are drawn in two parts.
-FULL = Recipe(
-    small_size=9,
-    bands=(
-        Band(10, 30, 15_000, closing=11.99),
-        Band(20, 40, 15_000, closing=22.51),
-        Band(30, 50, 1_500, closing=22.51),
-        Band(30, 50, 8_500, closing=1.19),
-    ),
-    weights=(220, 174, 25, 102, 20, 159, 159, 40),
-)
+#: The data set of the `paper` and `cpu` profiles.
+FULL = READINGS["soft"]
 
-#: What turns the `paper` weights into the `adapted` ones; see `p2p/learned/partial.py`.
+#: What turns the `paper` weights into the `adapted` ones, on the data set `as_searched`.
 ADAPTATION = Schedule(epochs=1, rate=2e-4)
 
 
@@ -71,8 +61,14 @@ class Profile:
         }
         return table[model]
 
+    def with_reading(self, name: str) -> Profile:
+        """At this profile's size. Another reading than its own keeps its files apart."""
+        theirs, ours = (sum(b.count for b in r.bands) for r in (READINGS[name], self.recipe))
+        recipe = thinned(READINGS[name], self.recipe.small_size, theirs // ours)
+        if recipe == self.recipe:
+            return self
+        return replace(self, name=f"{self.name}-{name}", recipe=recipe)
 
-_TINY = Recipe(7, tuple(replace(band, count=band.count // 50) for band in FULL.bands), FULL.weights)
 
 PROFILES = {
     profile.name: profile
@@ -102,7 +98,7 @@ PROFILES = {
         ),
         Profile(
             "smoke",
-            _TINY,
+            thinned(FULL, 7, 50),
             Widths(16, 32, 48, 16),
             Schedule(epochs=8, batch=200),
             goals=10,

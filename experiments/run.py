@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from experiments.ours.recipe import CONTEXT_MODELS
+from experiments.paper.recipes import READINGS
 from experiments.profiles import Profile
 from experiments.records import Record, provenance, stored
 from p2p.api.models import SHIPPED
@@ -66,8 +67,11 @@ class Run:
     def data(self) -> Dataset:
         """The data set, made now unless it is stored with the same settings."""
         path, recipe = self.folder / "data.npz", self.profile.recipe
-        if path.exists() and (found := Dataset.load(path)).settings == recipe.settings(self.seed):
-            return found
+        if path.exists():
+            if (found := Dataset.load(path)).settings == recipe.settings(self.seed):
+                return found
+            kept = path.rename(self.folder / f"data.{found.fingerprint}.npz")
+            print(f"the recipe has changed; keeping the old data set as {kept}", file=sys.stderr)
         print(f"making the data set ({self.describe()}) in {path}", file=sys.stderr)
         scratch = self.folder / "data.unfinished"
         data = build(recipe, self.seed, self.jobs, scratch)
@@ -105,9 +109,9 @@ class Run:
         if path.exists():
             cause = f"{path} was trained on another data set or with other settings"
         target = "train-context" if model in CONTEXT_MODELS else f"train-{model}"
-        raise NoWeights(
-            f"{cause}: run `make {target} PROFILE={self.profile.name} SEED={self.seed}`"
-        )
+        profile, _, reading = self.profile.name.partition("-")
+        setting = f"PROFILE={profile}" + f" READING={reading}" * (reading in READINGS)
+        raise NoWeights(f"{cause}: run `make {target} {setting} SEED={self.seed}`")
 
     def digest(self, model: str) -> str:
         """What records name a model's weights by."""

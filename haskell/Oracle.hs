@@ -8,6 +8,9 @@
 --
 -- >>> :type \h0 -> fits ((\x -> (h0, x)) :: A 0 -> (A 0, A 0))
 -- A 0 -> Fits
+--
+-- In a long search each subformula of the goal gets a type synonym, and @goal@ is 'fits' at the
+-- goal's type. Queries and answers are then much shorter.
 module Oracle (A, Either (..), Fits, Void, absurd, fits) where
 
 import Data.Void (Void, absurd)

@@ -2,7 +2,7 @@ import pytest
 from helpers import tool
 from hypothesis import HealthCheck, settings
 
-from experiments.profiles import FULL
+from experiments.paper.recipes import READINGS
 from p2p.oracle.ghci import GhciChecker
 from p2p.paper.data.build import Recipe, build
 from p2p.paper.data.large import Band
@@ -30,7 +30,7 @@ def ghci(ghc):
 
 @pytest.fixture(scope="session")
 def recipe():
-    return Recipe(6, (Band(10, 30, 520, 10.0), Band(30, 50, 40, 2.0)), FULL.weights)
+    return Recipe(6, (Band(10, 30, 520, 10.0), Band(30, 50, 40, 2.0)), READINGS["soft"].weights)
 
 
 @pytest.fixture(scope="session")

@@ -12,10 +12,10 @@ import numpy as np
 
 from experiments import records
 from experiments.paper import accuracy, accuracy_tables, published
-from experiments.paper.training import Hardware, train_models
+from experiments.paper.training import Hardware, train_if_needed
 from experiments.profiles import BASELINE
 from experiments.records import Record, Row
-from experiments.run import NoWeights, Run
+from experiments.run import Run
 from experiments.tables import Table
 from p2p.nn.store import load_as
 from p2p.paper.network.model import Network
@@ -56,10 +56,7 @@ def trials(run: Run) -> dict[str, Run]:
 
 
 def _measure(name: str, trial: Run, hardware: Hardware | None) -> Row:
-    try:
-        trial.weights("paper")
-    except NoWeights:
-        train_models(trial, ["paper"], hardware)
+    train_if_needed(trial, hardware)
     found, training = accuracy.record(trial, "paper"), trial.data.training
     sample = training.take(np.arange(0, len(training), _TRAINING_SAMPLE))
     depths: dict[int, list[int]] = {}

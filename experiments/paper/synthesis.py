@@ -21,6 +21,7 @@ from experiments.paper.own_guide import OwnGuide
 from experiments.profiles import ALL_MODELS
 from experiments.records import Record, Row
 from experiments.run import Run
+from p2p.api.models import model_of
 from p2p.api.prover import prove_all
 from p2p.api.result import Result
 from p2p.support import cluster
@@ -31,8 +32,8 @@ from p2p.syntax.write.props import show_prop
 DECIDERS = ("decide", "auto", "djinn")
 #: Ours, with and without its network. Neither needs a checker.
 CONTEXT = ("context", "context-uniform")
-#: The paper's two, and Procedure 1 with no network.
-PAPERS = ("paper", "seq2seq", "uniform")
+#: The paper's two, and Procedure 1 by its other reading and with no network.
+PAPERS = ("paper", "paper-shared", "seq2seq", "uniform")
 ENGINES = (*PAPERS, "adapted", *CONTEXT, *DECIDERS)
 
 #: Finished goals are written down this often, so that a stopped run can go on from them.
@@ -96,7 +97,8 @@ def _results(
     if isinstance(engine, OwnGuide):
         chosen: tuple[str, str | None, str | None] = "paper", engine.source, engine.weights
     else:
-        chosen = engine, None, str(run.weights(engine)) if engine in ALL_MODELS else None
+        model = model_of(engine)
+        chosen = engine, None, str(run.weights(model)) if model in ALL_MODELS else None
     ranks, checker = cluster.size(), "builtin" if checker == "none" else checker
     settings = *chosen, checker, timeout, run.jobs if ranks == 1 else 1
     cluster.ask_others(prove_for_rank_0, goals, *settings)
@@ -111,7 +113,8 @@ def source(run: Run, engine: str) -> str:
         raise P2PError(djinn.MISSING)
     if engine == "auto":
         return "the shipped context weights, to shorten large proofs"
-    return run.describe_weights(engine) if engine in ALL_MODELS else "no network"
+    model = model_of(engine)
+    return run.describe_weights(model) if model in ALL_MODELS else "no network"
 
 
 def measure(
@@ -129,7 +132,9 @@ def measure(
     """
     label = engine if isinstance(engine, str) else engine.name
     inputs = {"engine": label, "checker": checker, "timeout": timeout} | inputs
-    inputs["weights"] = run.digest(label) if engine in ALL_MODELS else None
+    inputs["weights"] = run.digest(model_of(label)) if model_of(label) in ALL_MODELS else None
+    if engine in synthesis_tables.WHOLE:
+        inputs["variables"] = "whole"
     name = f"{title}-{label}-{checker}-{timeout:g}s"
     unfinished, header, rows = run.folder / f"{name}.unfinished", run.header() | inputs, []
     header["jobs"] = 1 if engine == "djinn" else _at_a_time(run)

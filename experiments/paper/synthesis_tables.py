@@ -14,6 +14,18 @@ from experiments.tables import Table
 Cells = list[str | float | None]
 
 
+#: These give each variable the whole of p(Var). A record of one that does not say so had it shared.
+WHOLE = ("paper", "adapted", "uniform")
+
+
+def was_shared(record: Record) -> bool:
+    return record["engine"] in WHOLE and record.get("variables") != "whole"
+
+
+def label(record: Record) -> str:
+    return str(record["engine"]) + "-shared" * was_shared(record)
+
+
 def tried(record: Record, goals: str) -> list[Row]:
     return [row for row in record["rows"] if row["set"] == goals]
 
@@ -53,7 +65,7 @@ def brief(title: str, found: Sequence[Record]) -> Table:
             rows.append(
                 [
                     goals,
-                    "Djinn" if record["engine"] == "djinn" else f"ours, {record['engine']}",
+                    "Djinn" if record["engine"] == "djinn" else f"ours, {label(record)}",
                     f"{record['timeout']:g} s",
                     f"{len(proved(record, goals))}/{len(tried(record, goals))}",
                     len(proved(record, goals, early)),
@@ -78,7 +90,7 @@ def against_paper(found: Sequence[Record]) -> Table:
                 their_count, their_seconds = published.SYNTHESIS[record["engine"]][goals]
                 paper = their_count * total / published.SYNTHESIS_GOALS
                 gap, slower = count - paper, None if seconds is None else seconds - their_seconds
-            setting: Cells = [goals, record["engine"], record["checker"], record["timeout"], total]
+            setting: Cells = [goals, label(record), record["checker"], record["timeout"], total]
             rows.append([*setting, paper, count, low, high, gap, their_seconds, seconds, slower])
     headers = ["Goals", "Engine", "Checker", "Limit s", "Tried", "Paper", "Ours", "Low", "High"]
     headers += ["Difference", "Paper mean s", "Our mean s", "Difference s"]
@@ -90,7 +102,7 @@ def at_equal_limits(found: Sequence[Record]) -> Table:
     """How many goals each engine had proved by each time, as far as its own limit."""
     limits = sorted({0.1, *(record["timeout"] for record in found)})
     rows: list[Cells] = [
-        [goals, record["engine"], record["checker"], record["timeout"]]
+        [goals, label(record), record["checker"], record["timeout"]]
         + [len(proved(record, goals, t)) if t <= record["timeout"] else None for t in limits]
         + [_median_expansions(record, goals)]
         for goals in SETS
@@ -109,9 +121,14 @@ def time_split(title: str, found: Sequence[Record]) -> Table:
             for key in ("seconds", "guide_seconds", "checker_seconds")
         )
         shares = [x / total if total else None for x in (guide, checker, total - guide - checker)]
+        steps, seconds = (
+            sum(row[key] for row in tried(record, "large")) for key in ("expansions", "seconds")
+        )
+        speed = steps / seconds if steps and seconds else None
         errors = sum(row["status"] == "error" for row in record["rows"])
         rows.append(
-            [record["engine"], record["checker"], record["timeout"], total, *shares, errors]
+            [label(record), record["checker"], record["timeout"], total, *shares, errors, speed]
         )
     headers = ["Engine", "Checker", "Limit s", "Total s", "Network", "Checking", "Search", "Errors"]
-    return Table(title, headers, rows, ["", "", "g", ",.0f", ".1%", ".1%", ".1%", "g"])
+    formats = ["", "", "g", ",.0f", ".1%", ".1%", ".1%", "g", ",.0f"]
+    return Table(title, [*headers, "Expansions a second, large goals"], rows, formats)

@@ -17,8 +17,8 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from experiments.profiles import MODELS
-from experiments.run import Run
-from p2p.learned.partial import as_searched
+from experiments.run import NoWeights, Run
+from p2p.paper.data.build import as_searched
 from p2p.support import archive, cluster
 from p2p.support.workers import ordered_map
 
@@ -110,3 +110,11 @@ def train_models(
             train_in(run.folder / model, run, hardware, model)
     for model in models:
         print(f"{model}: {'trained' if model in todo else 'already trained'}, {run.weights(model)}")
+
+
+def train_if_needed(run: Run, hardware: Hardware | None = None) -> None:
+    """The main model, unless the run has weights for it, its own or the shipped ones."""
+    try:
+        run.weights("paper")
+    except NoWeights:
+        train_models(run, ["paper"], hardware)

@@ -10,7 +10,7 @@ from experiments.intervals import Share, mean_with_interval, sign_test, two_samp
 from experiments.paper import accuracy_tables, published
 from experiments.paper.accuracy_tables import COLUMNS, DEEP, SHALLOW
 from experiments.paper.synthesis import DECIDERS
-from experiments.paper.synthesis_tables import proved, tried
+from experiments.paper.synthesis_tables import proved, tried, was_shared
 from experiments.records import Record
 from experiments.report.evidence import Evidence
 from experiments.tables import Table
@@ -135,6 +135,7 @@ def _proves(engine: str, goals: str, evidence: Evidence) -> Finding:
     if verdict in (FAILS, LOWER) and record["timeout"] < published.SYNTHESIS_TIMEOUT:
         verdict = UNDECIDED
     text = f"{count} of {total} at {record['timeout']:g} s, or {ours}"
+    text += ", with p(Var) shared" * was_shared(record)
     return verdict, text
 
 

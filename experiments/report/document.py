@@ -14,6 +14,7 @@ from experiments.paper import (
     accuracy_tables,
     data_tables,
     published,
+    readings,
     shortfall,
     step_benchmark,
     synthesis_tables,
@@ -69,6 +70,8 @@ class Document:
         self.table("controls", claims.verdicts(evidence, claims.CONTROLS))
         for section in (self.architecture, self.data, self.training, self.accuracy, self.synthesis):
             section()
+        if evidence.readings:
+            self.readings(evidence.readings)
         self.say("## Our own engines", "Nothing in this part is the paper's.")
         self.other_engines()
         self.context()
@@ -209,7 +212,8 @@ class Document:
             self.say(
                 "Goals proved, with a 95% interval, and mean seconds over those. Engine `paper` is "
                 "Procedure 1, `seq2seq` is the baseline, and `uniform` is Procedure 1 with no "
-                "network. The published figures are all at 180 s."
+                "network. Where a name ends in `-shared`, the variables in scope shared p(Var). "
+                "The published figures are all at 180 s."
             )
             self.parts.append(synthesis_tables.against_paper(found).markdown())
             self.say("#### At equal limits", "The median is over the proved goals.")
@@ -229,6 +233,28 @@ class Document:
             self.table("raw-output", translation.table(self.evidence.translation))
         else:
             self.say("Not run.")
+
+    def readings(self, record: Record) -> None:
+        choice = readings.chosen(record["rows"])
+        self.say(
+            "### Readings of the data set",
+            "From `make readings`: the main model, trained in full for each. The manual says what "
+            "each reading is. Each is scored on its own proofs, so rows with other proofs have "
+            "another task.",
+        )
+        self.table("readings-data", readings.fit_table(record))
+        self.say(
+            f"Accuracy is in percent. Goals are those proved within {record['expansions']:,} "
+            f"expansions, of {record['goals']} each: first with the whole of p(Var) for each "
+            "variable, and then with it shared. That limit is about two seconds through GHCi.",
+            "#### On the training side",
+            "Of the readings that differ only in Q, we take the one that reaches most of the "
+            "paper's three figures here, and then the one that proves most goals. "
+            + (f"That is `{choice}`." if choice else "Not all of them have been run."),
+        )
+        self.table("readings-training", readings.table(record, "training"))
+        self.say("#### On the validation side")
+        self.table("readings-validation", readings.table(record, "validation"))
 
     def other_engines(self) -> None:
         self.say("### On the paper's goals")

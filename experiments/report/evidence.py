@@ -29,6 +29,7 @@ class Evidence:
     benchmarks: list[Record]
     hard: list[Record]
     designs: Record | None
+    readings: Record | None
     shortfall: Record | None
     step: Record | None
 
@@ -54,6 +55,7 @@ class Evidence:
             rank = (*ENGINES, record["engine"]).index(record["engine"])
             return rank, record["checker"] != "ghci", record["timeout"]
 
+        readings = folder / "readings.json"  # each of its rows has a data set of its own
         logs = {model: folder / log_name(model) for model in models}
         return cls(
             data,
@@ -66,6 +68,7 @@ class Evidence:
             sorted(current("bench-*.json"), key=lambda record: record["timeout"]),
             sorted(current("hard-*.json"), key=order),
             next(iter(current("context-designs.json")), None),
+            read_record(readings) if readings.exists() else None,
             next(iter(current("shortfall.json")), None),
             next(iter(current("step-benchmark.json")), None),
         )

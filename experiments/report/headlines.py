@@ -10,7 +10,7 @@ from pathlib import Path
 from experiments.goals import SETS
 from experiments.ours.hard import EXPANSIONS, within_expansions
 from experiments.paper import accuracy_tables, published
-from experiments.paper.synthesis_tables import proved, tried
+from experiments.paper.synthesis_tables import proved, tried, was_shared
 from experiments.records import Record
 from experiments.report.claims import ELIMINATIONS, NOT_RUN
 from experiments.report.evidence import Evidence
@@ -39,7 +39,8 @@ def _proved(evidence: Evidence, engine: str, within: float = math.inf) -> str:
         return NOT_RUN
     limit, total = min(record["timeout"], within), len(tried(record, "large"))
     counts = " and ".join(str(len(proved(record, goals, limit))) for goals in SETS)
-    return counts + f" of {total}" * (total != published.SYNTHESIS_GOALS) + f" at {limit:g} s"
+    counts += f" of {total}" * (total != published.SYNTHESIS_GOALS)
+    return f"{counts} at {limit:g} s" + ", p(Var) shared" * was_shared(record)
 
 
 def reproduction(runs: Mapping[str, Evidence]) -> Table:

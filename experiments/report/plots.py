@@ -20,6 +20,7 @@ _COLOURS = {
     "paper": "#0072B2",
     "obligation-free": "#D55E00",
     "seq2seq": "#E69F00",
+    "paper-shared": "#332288",
     "adapted": "#009E73",
     "uniform": "#666666",
     "decide": "#000000",

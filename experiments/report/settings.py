@@ -122,6 +122,7 @@ def sources(evidence: Evidence) -> Table:
         named[f"{r['engine']}, {r['checker']}, {r['timeout']:g} s, {r['jobs']} at a time"] = r
     for r in evidence.hard:
         named[f"hard goals, {r['engine']}, {r['timeout']:g} s, {r['jobs']} at a time"] = r
+    named["readings"] = evidence.readings
     named["accuracy, one change at a time"] = evidence.shortfall
     named["training step"] = evidence.step
     named["context designs"] = evidence.designs

@@ -88,11 +88,11 @@ def _decide(request: Request) -> Engine:
     return _with_second_opinion(lambda goal, deadline: decide(goal.prop, deadline))
 
 
-def _procedure_1(request: Request) -> Engine:
+def _procedure_1(request: Request, shared: bool = False) -> Engine:
     from p2p.paper.procedure.search import synthesize
 
     guide = load_guide(request.engine, request.model)
-    return _in_the_papers_logic(request, partial(synthesize, guide=guide))
+    return _in_the_papers_logic(request, partial(synthesize, guide=guide, shared=shared))
 
 
 def _seq2seq(request: Request) -> Engine:
@@ -136,6 +136,7 @@ ENGINES: dict[str, Callable[[Request], Engine]] = {
     "auto": _auto,
     "decide": _decide,
     "paper": _procedure_1,
+    "paper-shared": partial(_procedure_1, shared=True),
     "adapted": _procedure_1,
     "uniform": _procedure_1,
     "seq2seq": _seq2seq,

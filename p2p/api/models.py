@@ -26,12 +26,17 @@ SHIPPED = {
 ModelChoice = str | os.PathLike[str] | Guide | None
 
 
+def model_of(engine: str) -> str:
+    """The name of the weights that an engine with a network uses."""
+    return "paper" if engine == "paper-shared" else engine
+
+
 def load_network(wanted: type[Wanted], engine: str, model: ModelChoice = None) -> Wanted:
     from p2p.nn.store import load_as  # loads NumPy
 
     if model is not None and not isinstance(model, (str, os.PathLike)):
         raise P2PError(f"the {engine} engine takes a weights file as its model, not a guide")
-    return load_as(wanted, SHIPPED[engine] if model is None else Path(model))[0]
+    return load_as(wanted, SHIPPED[model_of(engine)] if model is None else Path(model))[0]
 
 
 def load_guide(engine: str, model: ModelChoice) -> Guide:

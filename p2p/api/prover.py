@@ -84,7 +84,7 @@ def _open_solver(settings: _Settings) -> Iterator[Callable[[Source], Result]]:
     (name, model, _), checker, explainer = settings.request, settings.checker, None
     engine = ENGINES[name](settings.request)
     if settings.explain:
-        guided = name in ("paper", "adapted", "uniform")
+        guided = name in ("paper", "paper-shared", "adapted", "uniform")
         explainer = load_guide(name, model) if guided else load_guide("paper", None)
     with open_checker(checker) if isinstance(checker, str) else nullcontext(checker) as opened:
         yield partial(_solve, settings, engine, opened, explainer)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Protocol
@@ -15,9 +15,11 @@ from p2p.support.errors import P2PError
 
 CHECKERS = ("builtin", "ghci")
 
+Verdict = tuple[Prop, ...] | None
+
 
 class Checker(Protocol):
-    def obligations(self, goal: Prop, term: Term, deadline: float) -> tuple[Prop, ...] | None:
+    def obligations(self, goal: Prop, term: Term, deadline: float) -> Verdict:
         """The principal type of each hole, left to right, or None if `term` does not fit `goal`.
 
         Open types are the atoms `?1`, `?2`, … in order of first occurrence. Raises `TimeoutError`
@@ -28,7 +30,7 @@ class Checker(Protocol):
 class BuiltinChecker:
     """Unification in this process."""
 
-    def obligations(self, goal: Prop, term: Term, deadline: float) -> tuple[Prop, ...] | None:
+    def obligations(self, goal: Prop, term: Term, deadline: float) -> Verdict:
         return inference.obligations(goal, term)
 
 
@@ -54,11 +56,20 @@ class TimedChecker:
     deadline: float
     seconds: float = 0.0
 
-    def __call__(self, term: Term) -> tuple[Prop, ...] | None:
-        """Raises `TimeoutError` at the deadline."""
-        if (began := time.monotonic()) >= self.deadline:
+    def _in_time(self) -> float:
+        if time.monotonic() >= self.deadline:
             raise TimeoutError
+        return self.deadline
+
+    def __call__(self, term: Term) -> Verdict:
+        return self.each([term])[0]
+
+    def each(self, terms: Sequence[Term]) -> list[Verdict]:
+        """Together, if the checker has `obligations_of_each`. Raises `TimeoutError` when late."""
+        began = time.monotonic()
         try:
-            return self.checker.obligations(self.goal, term, self.deadline)
+            if together := getattr(self.checker, "obligations_of_each", None):
+                return list(together(self.goal, terms, self._in_time()))
+            return [self.checker.obligations(self.goal, term, self._in_time()) for term in terms]
         finally:
             self.seconds += time.monotonic() - began

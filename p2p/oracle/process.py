@@ -7,6 +7,7 @@ editor. When this process dies, GHCi reads the end of its input and leaves.
 from __future__ import annotations
 
 import json
+import math
 import os
 import shutil
 import signal
@@ -15,6 +16,7 @@ import subprocess
 import tempfile
 import time
 import weakref
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -27,7 +29,11 @@ _PROMPT = "<p2p>\n"
 _FLAGS = (
     "--interactive -w -ignore-dot-ghci -package-env=- -no-user-package-db -XDataKinds "
     "-fdiagnostics-color=never -fmax-relevant-binds=0 -freduction-depth=0 "
-    "-dppr-cols=1000000 -dppr-user-length=1 -fno-diagnostics-show-caret"
+    "-dppr-cols=1000000 -dppr-user-length=0 -fno-diagnostics-show-caret +RTS -A16m -RTS"
+)
+#: GHCi writes a character at a time, which costs more than typing the term. A reload undoes this.
+_BUFFER = (
+    "mapM_ (`System.IO.hSetBuffering` System.IO.LineBuffering) [System.IO.stdout, System.IO.stderr]"
 )
 
 
@@ -47,6 +53,18 @@ def _kill(process: subprocess.Popen[bytes], channel: socket.socket, scratch: str
     process.wait()
     channel.close()
     shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _groups(lines: Sequence[str], room: int) -> Iterator[list[str]]:
+    """Single lines, or runs that fit in the socket. With more, both sides could wait to write."""
+    group, used = list[str](), 0
+    for line in lines:
+        if group and used + len(line) > room:
+            yield group
+            group, used = [], 0
+        group.append(line)
+        used += len(line) + 1
+    yield group
 
 
 class GhciProcess:
@@ -82,29 +100,43 @@ class GhciProcess:
         self.close = weakref.finalize(self, _kill, process, self._socket, scratch)
         self._child: SocketSpawn[bytes] = SocketSpawn(self._socket, maxread=1 << 16)
         self._child.delayafterread = None
+        self._room = self._socket.getsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF) // 4
 
     def wait_until_ready(self, deadline: float) -> None:
         greeting = self.ask(f":set prompt {json.dumps(_PROMPT)}", deadline)
         if "Fits" not in self.ask(":type fits ()", deadline):
             raise CheckerError(f"GHCi could not load {_module()}:\n{greeting.strip()}")
-        # GHCi writes a character at a time, which costs more than typing the term.
-        for stream in ("stdout", "stderr"):
-            self.ask(
-                f"System.IO.hSetBuffering System.IO.{stream} System.IO.LineBuffering", deadline
-            )
+        self.ask(_BUFFER, deadline)
 
-    def ask(self, line: str, deadline: float) -> str:
-        """What GHCi prints for `line`. After any exception the process is of no further use."""
+    def declare(self, declaration: str, deadline: float, patience: float) -> None:
+        """In place of the earlier ones, since each name in scope slows every query."""
+        list(self.ask_each([":reload", _BUFFER, declaration], deadline, patience))
+
+    def ask(self, line: str, deadline: float, patience: float = math.inf) -> str:
+        [answer] = self.ask_each([line], deadline, patience)
+        return answer
+
+    def ask_each(self, lines: Sequence[str], deadline: float, patience: float) -> Iterator[str]:
+        """What GHCi prints for each line, waiting at most `patience` seconds for each.
+
+        After any exception the process is of no further use.
+        """
+
+        def seconds() -> float:
+            return max(min(deadline - time.monotonic(), patience), 1e-3)
+
         try:
-            self._socket.settimeout(max(deadline - time.monotonic(), 1e-3))
-            self._child.sendline(line)
-            self._child.expect_exact(_PROMPT, timeout=max(deadline - time.monotonic(), 1e-3))
+            for group in _groups(lines, self._room):
+                self._socket.settimeout(seconds())
+                self._child.sendline("\n".join(group))
+                for _ in group:
+                    self._child.expect_exact(_PROMPT, timeout=seconds())
+                    yield self._output()
         except (pexpect.TIMEOUT, TimeoutError, BlockingIOError) as error:
             raise GhciLost("it did not answer") from error
         except (pexpect.EOF, OSError) as error:
             said = self._output().strip()[-300:]
             raise GhciLost(f"it ended{f' with: {said}' if said else ''}") from error
-        return self._output()
 
     def _output(self) -> str:
         before = self._child.before

@@ -17,6 +17,7 @@ from p2p.kernel.terms import Abs, Var, subterms
 from p2p.logic.variables import close
 from p2p.oracle.checker import BuiltinChecker
 from p2p.oracle.ghci import GhciChecker
+from p2p.oracle.process import GhciLost, GhciProcess
 from p2p.paper.paths import HOLE
 from p2p.paper.procedure.guide import UniformGuide
 from p2p.paper.procedure.search import synthesize
@@ -42,6 +43,41 @@ def test_the_two_checkers_agree_on_thousands_of_partial_terms(ghci, data):
         kinds["ill-typed" if found is None else "open" if "?" in repr(found) else "closed"] += 1
     assert len(kinds) == 3
     assert min(kinds.values()) > 400
+
+
+def test_they_agree_on_many_terms_at_once_when_the_goal_is_declared(ghci, data):
+    rng, kinds = Random(1), Counter()
+    for index in [i for i, size in enumerate(data.training.proof_sizes) if size > 9][:60]:
+        goal = data.training.goal(index)
+        terms = [damaged(rng, data.training.proof(index)) for _ in range(40)]
+        expected = [BuiltinChecker().obligations(goal, term, math.inf) for term in terms]
+        assert ghci.obligations_of_each(goal, terms, math.inf) == expected
+        kinds.update("ill-typed" if x is None else "?" in repr(x) for x in expected)
+    assert len(kinds) == 3
+
+
+def test_more_questions_and_answers_than_the_socket_holds(ghc):
+    goal = parse_prop(" -> ".join(f"a{i}" for i in range(200)))  # too large to name each part
+    terms = [parse_term("\\x -> " + "_ " * (150 + number % 7)) for number in range(600)]
+    with GhciChecker(patience=60) as checker:
+        found = checker.obligations_of_each(goal, terms, math.inf)
+    assert found == [BuiltinChecker().obligations(goal, term, math.inf) for term in terms]
+    assert checker.restarts == 0
+
+
+def test_a_death_among_the_answers_loses_and_shifts_none(ghc, monkeypatch):
+    def dying(self, lines, *waiting):
+        for number, answer in enumerate(ask_each(self, lines, *waiting)):
+            if number == 7:
+                raise GhciLost("it ended")
+            yield answer
+
+    goal, ask_each = parse_prop("a -> b"), GhciProcess.ask_each
+    terms = [parse_term("_ " * number) for number in range(1, 41)]
+    monkeypatch.setattr(GhciProcess, "ask_each", dying)
+    with GhciChecker() as checker:
+        assert list(map(len, checker.obligations_of_each(goal, terms, math.inf))) == [*range(1, 41)]
+    assert checker.restarts == 5
 
 
 def test_atoms_named_like_haskell_words_change_nothing(ghci):
@@ -80,12 +116,12 @@ def test_a_search_goes_on_when_ghci_is_killed_or_hangs(ghc, blow):
     class Saboteur(GhciChecker):
         calls = 0
 
-        def obligations(self, *arguments):
+        def obligations_of_each(self, *arguments):
             self.calls += 1
             if self.calls in (3, 10):
                 victims.append(self.pid)
                 os.kill(self.pid, blow)
-            return super().obligations(*arguments)
+            return super().obligations_of_each(*arguments)
 
     with Saboteur(patience=0.5) as checker:
         search = synthesize(goal, UniformGuide(), checker, math.inf)
@@ -108,7 +144,7 @@ def test_a_hang_at_the_deadline_is_a_timeout_even_in_mid_write(ghc):
 
 def test_an_answer_that_is_no_type_error_is_not_a_rejection(ghc):
     with GhciChecker() as checker:
-        checker._ask(":module - Oracle", math.inf)
+        checker._ask([":module - Oracle"], math.inf)
         with pytest.raises(CheckerError, match="not a type"):
             checker.obligations(IDENTITY, HOLE, math.inf)
 
@@ -181,7 +217,7 @@ def test_a_named_goal_survives_a_restart_and_gives_way_to_the_next(ghc):
     term = parse_term("case _ of (x, y) -> _")
     with GhciChecker() as checker:
         for goal in map(parse_prop, ["a -> b", "b & c"]):
-            for query in range(30):
-                if query == 25:
+            for query in range(50):
+                if query == 45:
                     os.killpg(checker.pid, signal.SIGKILL)
                 assert checker.obligations(goal, term, math.inf)[1] is goal

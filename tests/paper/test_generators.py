@@ -1,13 +1,15 @@
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from helpers import assert_proves
 
+from experiments.paper.recipes import READINGS, thinned
 from p2p.kernel.terms import Hole, Rule, Var, size
 from p2p.logic.inference import principal_type
 from p2p.logic.reduction import is_normal
-from p2p.paper.data.build import build
+from p2p.paper.data.build import build, generate
 from p2p.paper.data.codes import decode_prop, decode_term, encode_prop, encode_term
 from p2p.paper.data.dataset import Proofs
 from p2p.paper.data.large import MAX_GOAL_SIZE, Band, random_proofs
@@ -23,23 +25,31 @@ def test_the_counts_of_an_independent_enumeration():
     assert counts.tolist() == [1, 7, 38, 186, 928, 4846, 26575]
 
 
-@pytest.mark.parametrize("eta", ["figure", "extensional"])
-def test_small_proofs_are_those_of_the_papers_queue(eta):
+@pytest.mark.parametrize(
+    ("eta", "ties", "order"),
+    [
+        ("figure", "rule order", range(7)),
+        ("extensional", "rule order", range(7)),
+        ("extensional", "eliminations last", [0, 2, 4, 5, 1, 3, 6]),
+    ],
+)
+def test_small_proofs_are_those_of_the_papers_queue(eta, ties, order):
     queue, expected = [HOLE], {}
     for term in queue:
         path = next(path for path, node in positions(term) if isinstance(node, Hole))
-        for choice in [*map(Var, range(scope(path))), *SHAPES]:
+        for choice in [*map(Var, range(scope(path))), *(SHAPES[n] for n in order)]:
             new = fill(term, path, choice)
             if size(new) <= 6 and (goal := principal_type(new)) and is_normal(new, eta):
                 if "Hole" in repr(new):
                     queue.append(new)
                 else:
                     expected.setdefault(tuple(encode_prop(goal)), tuple(encode_term(new)))
-    assert small_proofs(6, eta) == expected
+    assert small_proofs(6, eta, ties) == expected
 
 
-def test_random_proofs_are_normal_proofs_of_their_principal_types(recipe):
-    pairs = random_proofs(Band(20, 40, 150, 2.0), recipe.weights, "seed")
+@pytest.mark.parametrize("closing", [None, 2.0])
+def test_random_proofs_are_normal_proofs_of_their_principal_types(recipe, closing):
+    pairs = random_proofs(Band(20, 40, 150, closing), recipe.weights, "seed")
     assert len(pairs) == 150
     for goal, code in pairs:
         proof = decode_term(code)
@@ -48,6 +58,33 @@ def test_random_proofs_are_normal_proofs_of_their_principal_types(recipe):
         assert is_normal(proof, "extensional")
         assert 20 <= size(proof) <= 40
         assert len(goal) <= MAX_GOAL_SIZE
+
+
+def test_closing_starts_above_the_lower_size_and_takes_variables_at_once():
+    only_lambdas = (1, 10**12, 0, 0, 0, 0, 0, 0)
+    assert {len(code) for _, code in random_proofs(Band(10, 30, 20), only_lambdas, "")} == {12}
+    only_pairs = (1, 1, 0, 10**12, 0, 0, 0, 0)  # five of them leave six holes, each for a λx. x
+    [(_, code)] = random_proofs(Band(4, 30, 1), only_pairs, "")
+    assert Counter(code) == {Rule.Pair: 5, Rule.Abs: 6, 0: 6}
+
+
+def test_a_row_is_cut_down_to_its_limit():
+    recipe = thinned(READINGS["finished"], 4, 50)
+    cut, whole = generate(recipe, 0), generate(replace(recipe, most=()), 0)
+    rows, drawn = (Counter((len(p) - 1) // 10 for p in each.values()) for each in (cut, whole))
+    assert cut.items() < whole.items()
+    assert rows == {0: drawn[0]} | {n: min(most, drawn[n]) for n, most in enumerate(recipe.most, 1)}
+
+
+def test_the_recipe_of_release_9582f61_keeps_its_settings():
+    bands = [(10, 30, 15000, 11.99), (20, 40, 15000, 22.51), (30, 50, 1500, 22.51)]
+    keys = "lower", "upper", "count", "closing"
+    assert READINGS["soft"].settings(0) == {
+        "small_size": 9,
+        "bands": [dict(zip(keys, band, strict=True)) for band in [*bands, (30, 50, 8500, 1.19)]],
+        "weights": [220, 174, 25, 102, 20, 159, 159, 40],
+        "seed": 0,
+    }
 
 
 def test_a_seed_fixes_the_data_on_any_machine_and_number_of_workers(recipe, data):

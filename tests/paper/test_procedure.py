@@ -7,6 +7,7 @@ from random import Random
 import pytest
 from helpers import PEIRCE
 
+import p2p
 from p2p.kernel.terms import Hole, Var
 from p2p.logic.inference import obligations
 from p2p.oracle.checker import BuiltinChecker
@@ -31,7 +32,7 @@ class ArbitraryGuide:
         return lambda holes: [row(*hole) for hole in holes]
 
 
-def as_written(goal, guide):
+def as_written(goal, guide, shared):
     """Procedure 1 line by line: each candidate is checked before it is queued."""
     score, serial = guide.for_goal(goal), itertools.count(1)
     queue = [(0.0, 0, HOLE)]
@@ -45,18 +46,42 @@ def as_written(goal, guide):
             if (left := obligations(goal, candidate)) == ():
                 return candidate, expansions
             if left is not None:
-                p = row[choice.rule] / (scope(path) if isinstance(choice, Var) else 1)
+                p = row[choice.rule] / (scope(path) if shared and isinstance(choice, Var) else 1)
                 heapq.heappush(queue, (cost - math.log(p), next(serial), candidate))
     raise AssertionError
 
 
+@pytest.mark.parametrize("shared", [False, True])
 @pytest.mark.parametrize("guide", [UniformGuide(), ArbitraryGuide()])
-def test_it_expands_what_the_papers_procedure_does(guide, data):
+def test_it_expands_what_the_papers_procedure_does(guide, shared, data, monkeypatch):
+    monkeypatch.setattr(procedure, "_EXPANSIONS_FOR_EACH", 1)  # so that it looks far ahead
     indices = [i for i, size in enumerate(data.training.proof_sizes) if size <= 5][:40]
     assert len(indices) == 40
     for goal in map(data.training.goal, indices):
-        search = synthesize(goal, guide, BuiltinChecker(), math.inf)
-        assert (search.proof, search.expansions) == as_written(goal, guide)
+        search = synthesize(goal, guide, BuiltinChecker(), math.inf, shared)
+        assert (search.proof, search.expansions) == as_written(goal, guide, shared)
+
+
+def test_each_engine_has_its_reading():
+    text, counts = "a -> b -> c -> (b, a)", set()
+    for engine, shared in (("paper", False), ("paper-shared", True)):
+        result = p2p.prove(text, engine=engine, model=ArbitraryGuide(), timeout=600)
+        assert result.expansions == as_written(parse_prop(text), ArbitraryGuide(), shared)[1]
+        counts.add(result.expansions)
+    assert len(counts) == 2
+
+
+def test_a_long_search_asks_about_many_terms_at_once_and_never_twice():
+    class Counting(BuiltinChecker):
+        def obligations_of_each(self, goal, terms, deadline):
+            batches.append(terms)
+            return [self.obligations(goal, term, deadline) for term in terms]
+
+    batches = []
+    search = synthesize(parse_prop(PEIRCE), ArbitraryGuide(), Counting(), math.inf, False, 2000)
+    terms = [term for batch in batches for term in batch]
+    assert search.expansions == 2000
+    assert len(set(terms)) == len(terms) > 10 * len(batches)
 
 
 def test_both_checkers_give_the_same_search(ghci):

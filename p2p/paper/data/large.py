@@ -1,9 +1,13 @@
 """Random large proofs (section 6.2).
 
-A hole drawn at random is filled with a shape or a variable drawn by weight, from those that keep
-the term well typed and normal. Each variable in scope has the weight of Var. A shape after which
-the proof cannot end within the band's lower size has its weight divided by the band's `closing`,
-so from there on variables are preferred and the proof ends.
+Holes are filled one at a time, each with a shape or a variable drawn by weight from those that keep
+the term well typed and normal. Each variable in scope has the weight of Var. The oldest hole goes
+first. Once more holes have been filled than the band's lower size, a variable is taken wherever one
+fits, so the proof ends as soon as it can.
+
+A band with a `closing` factor ends more softly, which is not the paper's way. It fills a random
+hole, and divides by that factor the weight of each shape after which the proof cannot end within
+the lower size.
 
 Invariant: the only source of chance is `Random.random()` under a string seed, which Python keeps
 the same on every version and platform.
@@ -19,7 +23,7 @@ from typing import NamedTuple
 
 from p2p.kernel.terms import Rule, Term, Var, with_children
 from p2p.logic.inference import Judgement, premises
-from p2p.logic.reduction import eta_step
+from p2p.logic.reduction import Eta, eta_step
 from p2p.logic.unification import Meta, Unifier, resolve, unknowns
 from p2p.paper.data.codes import encode_prop, encode_term
 from p2p.paper.data.small import Code
@@ -44,7 +48,7 @@ class Band:
     lower: int
     upper: int
     count: int
-    closing: float
+    closing: float | None = None
 
 
 def _choices(rng: Random, weights: Sequence[int], scope: int) -> Iterator[Term]:
@@ -62,8 +66,20 @@ def _choices(rng: Random, weights: Sequence[int], scope: int) -> Iterator[Term]:
             yield SHAPES[rule - 1]
 
 
+def _firm_choices(
+    rng: Random, weights: tuple[int, ...], closing: bool, scope: int
+) -> Iterator[Term]:
+    """When closing, variables come first, or with none in scope the binder that brings one."""
+    per_rule = [weights[Rule.Var] * scope, *weights[1:]]
+    if closing:
+        first = Rule.Var if scope else Rule.Abs
+        yield from _choices(rng, [int(rule is first) for rule in Rule], scope)
+        per_rule[first] = 0
+    yield from _choices(rng, per_rule, scope)
+
+
 @cache
-def _weights(weights: tuple[int, ...], closing: float, room: int, scope: int) -> list[int]:
+def _soft_weights(weights: tuple[int, ...], closing: float, room: int, scope: int) -> list[int]:
     """Each rule's weight at a hole, in whole numbers so that sums are exact."""
     per_rule = weights[Rule.Var] * scope, *weights[1:]
     return [
@@ -80,38 +96,47 @@ class _Parent(NamedTuple):
     above: tuple[_Parent, int] | None
 
 
-def _close(parent: _Parent, place: int, term: Term) -> bool:
+def _close(parent: _Parent, place: int, term: Term, eta: Eta) -> bool:
     """Put a variable in a hole, unless a subterm that it completes is an η redex."""
     parent.parts[place] = term
     if parent.above is None or any(part is HOLE for part in parent.parts):
         return True
     whole = with_children(parent.shape, parent.parts)
-    if eta_step(whole, "extensional") is None and _close(*parent.above, whole):
+    if eta_step(whole, eta) is None and _close(*parent.above, whole, eta):
         return True
     parent.parts[place] = HOLE
     return False
 
 
-def _attempt(rng: Random, band: Band, weights: tuple[int, ...]) -> tuple[Code, Code] | None:
-    unifier, goal, size = Unifier(), Meta(), 2
+def _attempt(
+    rng: Random, band: Band, weights: tuple[int, ...], eta: Eta
+) -> tuple[Code, Code] | None:
+    unifier, goal = Unifier(), Meta()
+    filled, size = 0, 2  # the nodes so far, and the least size that the proof can end with
     root = _Parent(HOLE, [HOLE], None)
     holes: list[tuple[_Parent, int, Judgement]] = [(root, 0, ((), goal))]
     while holes:
-        parent, place, (context, wanted) = holes.pop(int(rng.random() * len(holes)))
+        turn = 0 if band.closing is None else int(rng.random() * len(holes))
+        parent, place, (context, wanted) = holes.pop(turn)
         redexes = BETA_REDEXES.get(STEPS[type(parent.shape)][place], ()) if parent.above else ()
-        mark, scope, room = unifier.mark(), len(context), max(band.lower - size, 0)
-        for choice in _choices(rng, _weights(weights, band.closing, room, scope), scope):
+        mark, scope = unifier.mark(), len(context)
+        if band.closing is None:
+            choices = _firm_choices(rng, weights, filled > band.lower, scope)
+        else:
+            room = max(band.lower - size, 0)
+            choices = _choices(rng, _soft_weights(weights, band.closing, room, scope), scope)
+        for choice in choices:
             below = None if type(choice) in redexes else premises(unifier, choice, context, wanted)
             if below:
                 opened = _Parent(choice, [HOLE] * len(below), (parent, place))
                 holes += ((opened, number, each) for number, each in enumerate(below))
                 break
-            if below is not None and _close(parent, place, choice):
+            if below is not None and _close(parent, place, choice, eta):
                 break
             unifier.undo(mark)
         else:
             return None
-        size += _GROWTH[not scope][choice.rule]
+        filled, size = filled + 1, size + _GROWTH[not scope][choice.rule]
         if size > band.upper:
             return None
     if size < band.lower:
@@ -122,11 +147,13 @@ def _attempt(rng: Random, band: Band, weights: tuple[int, ...]) -> tuple[Code, C
     return tuple(encode_prop(prop)), tuple(encode_term(root.parts[0]))
 
 
-def random_proofs(band: Band, weights: tuple[int, ...], seed: str) -> list[tuple[Code, Code]]:
+def random_proofs(
+    band: Band, weights: tuple[int, ...], seed: str, eta: Eta = "extensional"
+) -> list[tuple[Code, Code]]:
     """The codes of `band.count` propositions with their proofs. `weights` follows `Rule`."""
     rng = Random(seed)
     found: list[tuple[Code, Code]] = []
     while len(found) < band.count:
-        if pair := _attempt(rng, band, weights):
+        if pair := _attempt(rng, band, weights, eta):
             found.append(pair)
     return found

@@ -1,8 +1,8 @@
 """SmallProofGen (section 6.2): every normal proof up to a size, one for each principal type.
 
-Of the proofs of one proposition the smallest is kept, and of those the first in the order of
-`Rule`, nearest variable first. That is what the paper's queue yields; going depth first instead
-needs no memory for partial terms.
+Of the proofs of one proposition the smallest is kept, and of those the first: nearest variable
+first, then the shapes in the order that `Ties` names. That is what the paper's queue yields; going
+depth first instead needs no memory for partial terms.
 
 Invariant: the partial term is well typed and has no β or η redex.
 
@@ -12,9 +12,9 @@ Invariant: the partial term is well typed and has no β or η redex.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from p2p.kernel.terms import Term, Var, with_children
+from p2p.kernel.terms import App, CasePair, CaseSum, Term, Var, with_children
 from p2p.logic.inference import Judgement, premises
 from p2p.logic.reduction import Eta, eta_step
 from p2p.logic.unification import Meta, Unifier, resolve, unknowns
@@ -22,6 +22,12 @@ from p2p.paper.data.codes import encode_prop, encode_term
 from p2p.paper.paths import BETA_REDEXES, SHAPES, STEPS
 
 Code = tuple[int, ...]
+
+Ties = Literal["rule order", "eliminations last"]
+_ORDERS = {
+    "rule order": list(SHAPES),
+    "eliminations last": sorted(SHAPES, key=lambda s: isinstance(s, App | CasePair | CaseSum)),
+}
 
 
 class _Gap(NamedTuple):
@@ -65,14 +71,16 @@ def keep_smaller(proofs: dict[Code, Code], goal: Code, proof: Code) -> None:
         proofs[goal] = proof
 
 
-def small_proofs(limit: int, eta: Eta = "extensional") -> dict[Code, Code]:
+def small_proofs(
+    limit: int, eta: Eta = "extensional", ties: Ties = "rule order"
+) -> dict[Code, Code]:
     """The code of each proposition with that of its proof, smallest proofs first."""
     proofs: dict[Code, Code] = {}
     unifier, goal = Unifier(), Meta()
 
     def explore(gap: _Gap, size: int) -> None:
         choices: list[Term] = [Var(index) for index in range(gap.scope)]
-        choices += [shape for shape in SHAPES if size + len(STEPS[type(shape)]) <= limit]
+        choices += [shape for shape in _ORDERS[ties] if size + len(STEPS[type(shape)]) <= limit]
         mark = unifier.mark()
         for choice in choices:
             grown = _grow(unifier, gap, choice, eta)

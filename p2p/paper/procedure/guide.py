@@ -28,5 +28,5 @@ class UniformGuide:
 
 
 def choice_probability(scores: Sequence[float], rule: Rule, variables: int) -> float:
-    """The probability of one way to fill a hole. Var's is shared among the variables in scope."""
+    """The probability of one way to fill a hole, if so many variables share that of Var."""
     return scores[rule] / variables if rule is Rule.Var else scores[rule]

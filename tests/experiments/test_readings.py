@@ -1,0 +1,53 @@
+from dataclasses import replace
+
+import pytest
+
+from experiments import records, report
+from experiments.paper import accuracy, accuracy_tables, readings
+from experiments.paper.recipes import CANDIDATES, READINGS
+from p2p.paper.data.dataset import Dataset
+
+
+def test_the_choice_is_made_before_any_validation_goal_is_tried(run, monkeypatch):
+    events, measure, chosen = [], readings.measure, readings.chosen
+    monkeypatch.setattr(readings, "EXPANSIONS", 20)
+    monkeypatch.setattr(
+        readings, "measure", lambda t, side: events.append(side) or measure(t, side)
+    )
+    monkeypatch.setattr(readings, "chosen", lambda rows: events.append("choice") or chosen(rows))
+    readings.show(run)
+    assert events == ["training"] * len(READINGS) + ["choice"] + ["validation"] * len(READINGS)
+
+    rows = {r["reading"]: r for r in records.read_record(run.folder / "readings.json")["rows"]}
+    assert len({row["data"] for row in rows.values()}) == len(READINGS)
+    assert len({str(rows[name]["depths"]) for name in CANDIDATES}) == 1
+    trial = replace(run, profile=run.profile.with_reading("leftmost"))
+    overall = accuracy_tables.cells(accuracy.record(trial, "paper"))["all", "All"].value
+    side = rows["leftmost"]["validation"]
+    assert 100 * sum(side["right"]) / sum(side["nodes"]) == pytest.approx(overall)
+
+    report.show(run, None)
+    assert (
+        f"{overall:.2f}" in (run.folder / "report.md").read_text().partition("validation side")[2]
+    )
+    events.clear()
+    readings.show(run)
+    assert events == ["choice"]
+
+
+def test_reaching_a_published_figure_counts_before_more_goals():
+    def row(name, right, large):
+        goals = {"tried": {"small": 500, "large": 500}, "whole": {"small": 500, "large": large}}
+        return {"reading": name, "training": {"nodes": [100] * 8, "right": [right] * 8} | goals}
+
+    others = [row("leftmost", 96, 480), row("random", 96, 490), row("figure", 100, 500)]
+    assert readings.chosen([row("finished", 97, 470), *others]) == "finished"
+    assert readings.chosen([row("finished", 97, 460), *others]) == "random"
+    assert readings.chosen(others) is None
+
+
+def test_a_data_set_of_another_recipe_is_kept(run):
+    fingerprint = run.data.fingerprint
+    recipe = replace(run.profile.recipe, obligations="leftmost")
+    assert replace(run, profile=replace(run.profile, recipe=recipe)).data.fingerprint != fingerprint
+    assert Dataset.load(run.folder / f"data.{fingerprint}.npz").fingerprint == fingerprint

@@ -8,30 +8,32 @@ from dataclasses import replace
 from p2p.api.result import Result
 from p2p.kernel import kripke
 from p2p.kernel import proofs as kernel
-from p2p.kernel.props import Prop, negation
-from p2p.kernel.terms import Term, size
-from p2p.logic.datatypes import translate
+from p2p.kernel.props import Prop, atoms, negation
+from p2p.kernel.terms import Em, Term, size, subterms
+from p2p.logic.datatypes import translate, type_of
 from p2p.logic.goal import Goal
 from p2p.logic.inference import annotate
 from p2p.logic.outcome import Outcome
 from p2p.logic.variables import with_lambdas
 from p2p.support.errors import CheckerError
 from p2p.support.limits import Tick, no_limit
+from p2p.syntax.names import is_relation
 from p2p.syntax.write import models
+from p2p.syntax.write.props import show_prop
 from p2p.syntax.write.terms import show_term
 
 
-def _passed(goal: Prop, proof: Term, tick: Tick) -> Term:
+def _passed(goal: Prop, proof: Term, tick: Tick, classical: bool) -> Term:
     try:
-        kernel.check(goal, proof, tick)
+        kernel.check(goal, proof, tick, classical)
     except kernel.InvalidProof as error:
         raise CheckerError(f"the kernel rejected the proof that was found: {error}") from error
     return proof
 
 
-def checked(goal: Prop, proof: Term, tick: Tick = no_limit) -> Term:
+def checked(goal: Prop, proof: Term, tick: Tick = no_limit, classical: bool = False) -> Term:
     """`proof` with its types, which the kernel has passed. Raises `CheckerError` if it did not."""
-    return _passed(goal, annotate(goal, proof, tick), tick)
+    return _passed(goal, annotate(goal, proof, tick), tick, classical)
 
 
 def _classical(goal: Prop, outcome: Outcome, tick: Tick) -> bool | None:
@@ -45,26 +47,56 @@ def _classical(goal: Prop, outcome: Outcome, tick: Tick) -> bool | None:
     return kripke.holds_classically(goal)
 
 
+def _check_model(goal: Prop, model: kripke.Countermodel, tick: Tick) -> None:
+    try:
+        kripke.check(goal, model, tick)
+    except kripke.InvalidModel as error:
+        raise CheckerError(f"the engine gave a wrong countermodel: {error}") from error
+
+
+def _refuted(result: Result, goal: Goal, outcome: Outcome, tick: Tick) -> Result:
+    assert outcome.countermodel is not None
+    _check_model(goal.prop, outcome.countermodel, tick)
+    if goal.is_classical and len(outcome.countermodel) > 1:
+        raise CheckerError("the engine gave a countermodel that is not classical")
+    if relation := next(filter(is_relation, atoms(goal.prop)), None):
+        message = f"logic alone does not prove it, and p2p does not know what {relation.name} means"
+        return replace(result, cause="gave up", message=message)
+    model = models.to_json(goal.prop, outcome.countermodel)
+    classical = _classical(goal.prop, outcome, tick)
+    return replace(result, status="refuted", countermodel=model, classical=classical)
+
+
+def _with_instances(
+    result: Result, goal: Goal, proof: Term, outcome: Outcome, tick: Tick
+) -> Result:
+    """Where a classical proof uses excluded middle, and whether every proof must."""
+    used = [type_of(node).operands[0] for node in subterms(proof) if isinstance(node, Em)]
+    intuitionistic = None if used else True
+    if used and outcome.intuitionistic_countermodel and not any(map(is_relation, atoms(goal.prop))):
+        _check_model(goal.prop, outcome.intuitionistic_countermodel, tick)
+        intuitionistic = False
+    instances = [show_prop(formula, "ascii") for formula in used]
+    return replace(result, excluded_middle=instances, intuitionistic=intuitionistic)
+
+
 def certified(
     result: Result, goal: Goal, outcome: Outcome, listed: int | None, tick: Tick
 ) -> Result:
     """`result` with the answer filled in. `listed` is how many proofs to list, if any."""
     if outcome.countermodel is not None:
-        try:
-            kripke.check(goal.prop, outcome.countermodel, tick)
-        except kripke.InvalidModel as error:
-            raise CheckerError(f"the engine gave a wrong countermodel: {error}") from error
-        model = models.to_json(goal.prop, outcome.countermodel)
-        classical = _classical(goal.prop, outcome, tick)
-        return replace(result, status="refuted", countermodel=model, classical=classical)
-
-    given = goal.given_names
-    found = [checked(goal.prop, with_lambdas(proof, len(given)), tick) for proof in outcome.proofs]
+        return _refuted(result, goal, outcome, tick)
+    given, classical = goal.given_names, goal.is_classical
+    found = [
+        checked(goal.prop, with_lambdas(proof, len(given)), tick, classical)
+        for proof in outcome.proofs
+    ]
     terms = plain = found[: listed or 1]
     if goal.written is not goal.prop:
-        terms = [
-            _passed(goal.written, translate(proof, goal.written, tick), tick) for proof in plain
-        ]
+        translated = (translate(proof, goal.written, tick) for proof in plain)
+        terms = [_passed(goal.written, proof, tick, classical) for proof in translated]
+    if classical:
+        result = _with_instances(result, goal, plain[0], outcome, tick)
     texts = [show_term(goal.body(term), given=given, tick=tick) for term in terms]
     return replace(
         result,

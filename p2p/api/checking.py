@@ -11,10 +11,10 @@ from itertools import islice
 from p2p.api.certify import certified
 from p2p.api.explanation import explained, obstacle, shown
 from p2p.api.models import ModelChoice, load_guide
-from p2p.api.result import HoleJson, Result
+from p2p.api.result import HoleJson, Result, is_classical, with_goal
 from p2p.kernel import proofs as kernel
-from p2p.kernel.terms import Abs, Left, Pair, Right, Term, Unit, Var, subterms
-from p2p.logic.goal import Goal
+from p2p.kernel.terms import Abs, Em, Left, Pair, Right, Term, Unit, Var, subterms
+from p2p.logic.goal import Goal, Logic
 from p2p.logic.inference import annotate, infer
 from p2p.logic.outcome import Outcome
 from p2p.logic.unification import resolve, unknowns
@@ -22,10 +22,10 @@ from p2p.paper.procedure.likelihood import step_probabilities
 from p2p.support.errors import P2PError, ParseError
 from p2p.support.limits import no_limit
 from p2p.syntax.read.goal import read_given, read_goal
-from p2p.syntax.read.props import parse_prop
-from p2p.syntax.read.terms import TermReader, parse_term
+from p2p.syntax.read.terms import TermReader
 
 _SORTS = {Abs: "a function", Pair: "a pair", Left: "a sum", Right: "a sum", Unit: "()"}
+_SORTS[Em] = "of the form a | ~a"
 
 
 def _holes(goal: Goal, term: Term, reader: TermReader) -> list[HoleJson]:
@@ -54,7 +54,14 @@ def _holes(goal: Goal, term: Term, reader: TermReader) -> list[HoleJson]:
     return holes
 
 
-def check(goal: str, term: str, *, given: Sequence[str] = (), model: ModelChoice = None) -> Result:
+def check(
+    goal: str,
+    term: str,
+    *,
+    given: Sequence[str] = (),
+    model: ModelChoice = None,
+    logic: Logic = "intuitionistic",
+) -> Result:
     """Whether `term` proves `goal`.
 
     The status is "proved", or "unknown" for a term that fits but has `holes`, or else "error".
@@ -62,12 +69,14 @@ def check(goal: str, term: str, *, given: Sequence[str] = (), model: ModelChoice
     >>> check("a & b -> b", "\\\\(x, y) -> _").holes
     [{'obligation': 'b', 'context': {'x': 'a', 'y': 'b'}}]
     """
-    began, part, hypotheses = time.monotonic(), "goal", read_given(given)
+    began, part, classical = time.monotonic(), "goal", is_classical(logic)
+    hypotheses = read_given(given, classical)
     result = Result(goal=goal.strip(), given=list(given) or None, status="unknown", engine="kernel")
+    result = replace(result, logic="classical" if classical else None)
     try:
-        read = read_goal(goal, hypotheses)
-        result, part = replace(result, goal=read.text, name=read.name, _goal=read), "term"
-        proof = (reader := TermReader(term)).read(read.given_names)
+        read = read_goal(goal, hypotheses, classical)
+        result, part = with_goal(result, read), "term"
+        proof = (reader := TermReader(term, classical)).read(read.given_names)
         holes = _holes(read, proof, reader)
     except ParseError as error:
         result = replace(
@@ -85,7 +94,8 @@ def check(goal: str, term: str, *, given: Sequence[str] = (), model: ModelChoice
 
 def likelihood(goal: str, proof: str, *, model: ModelChoice = None) -> float:
     """The paper's φ: how likely the model finds this proof of this goal."""
-    term = annotate(prop := parse_prop(goal), parse_term(proof))
+    read = read_goal(goal)
+    term = annotate(prop := read.prop, TermReader(proof).read(read.given_names))
     try:
         kernel.check(prop, term)
     except kernel.InvalidProof as error:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from p2p.api.engines import MAX_GOAL_SIZE, beyond_the_paper
 from p2p.api.result import Result, StepJson, goal_of, plain_proofs
 from p2p.kernel.props import Prop
-from p2p.kernel.terms import Absurd, Let, Term, Unit, size, subterms
+from p2p.kernel.terms import Absurd, Em, Let, Term, Unit, size, subterms
 from p2p.paper.procedure.guide import Guide
 from p2p.paper.procedure.likelihood import step_probabilities
 from p2p.syntax.write.props import show_prop
@@ -26,8 +26,8 @@ def obstacle(goal: Prop, proof: Term, most_steps: float = _MOST_STEPS) -> str | 
         return f"the network {reason}"
     if size(proof) > most_steps:
         return f"the network scores proofs of up to {most_steps:,} nodes"
-    if any(isinstance(node, (Unit, Absurd, Let)) for node in subterms(proof)):
-        return "the network has no rule for let, () or absurd"
+    if any(isinstance(node, (Unit, Absurd, Let, Em)) for node in subterms(proof)):
+        return "the network has no rule for let, (), absurd or em"
     return None
 
 

@@ -12,12 +12,12 @@ from p2p.api.certify import certified
 from p2p.api.engines import ENGINES, Engine, Request
 from p2p.api.explanation import explained
 from p2p.api.models import ModelChoice, load_guide
-from p2p.api.result import Result, Status
-from p2p.logic.goal import Given
+from p2p.api.result import Result, is_classical, with_goal
+from p2p.logic.goal import Given, Logic
 from p2p.logic.outcome import Outcome
 from p2p.oracle.checker import Checker, open_checker
 from p2p.paper.procedure.guide import Guide
-from p2p.support.errors import Cause, P2PError
+from p2p.support.errors import P2PError
 from p2p.support.limits import until
 from p2p.support.workers import ordered_map
 from p2p.syntax.read.goal import Source, read_given, read_goal
@@ -37,6 +37,7 @@ class _Settings:
     given_texts: Sequence[str]
     given: tuple[Given, ...]
     explain: bool
+    classical: bool
 
 
 def _solve(
@@ -44,45 +45,48 @@ def _solve(
 ) -> Result:
     began, request = time.monotonic(), settings.request
     deadline = began + settings.timeout
-    goal, outcome = None, Outcome()
-
-    def blank(status: Status, cause: Cause | None = None, message: str | None = None) -> Result:
-        return Result(
-            goal=goal.text if goal else source.problem or source.text.strip(),
-            name=goal.name if goal else source.problem,
-            given=list(settings.given_texts) or None,
-            status=status,
-            cause=cause,
-            message=message,
-            engine=outcome.engine or request.engine,
-            expansions=outcome.expansions,
-            guide_seconds=outcome.guide_seconds,
-            checker_seconds=outcome.checker_seconds,
-            _goal=goal,
-        )
-
+    outcome = Outcome()
+    blank = Result(
+        goal=source.problem or source.text.strip(),
+        name=source.problem,
+        given=list(settings.given_texts) or None,
+        logic="classical" if settings.classical else None,
+        status="unknown",
+        engine=request.engine,
+    )
     try:
-        goal = read_goal(source, settings.given)
+        goal = read_goal(source, settings.given, settings.classical)
+        blank = with_goal(blank, goal)
         outcome = engine(goal, checker, deadline)
         if outcome.proofs or outcome.countermodel is not None:
-            result = certified(
-                blank("unknown"), goal, outcome, request.proofs, until(deadline + _GRACE_SECONDS)
-            )
+            grace = until(deadline + _GRACE_SECONDS)
+            result = certified(blank, goal, outcome, request.proofs, grace)
         else:
-            result = blank("unknown", "timeout" if time.monotonic() >= deadline else "gave up")
+            result = replace(blank, cause="timeout" if time.monotonic() >= deadline else "gave up")
         if explainer and result.term:
             result = explained(result, explainer)
     except TimeoutError:
-        result = blank("unknown", "timeout")
+        result = replace(blank, cause="timeout")
     except P2PError as error:
-        result = blank("error", error.cause, source.placed(error))
-    return replace(result, seconds=time.monotonic() - began)
+        result = replace(blank, status="error", cause=error.cause, message=source.placed(error))
+    return replace(
+        result,
+        engine=outcome.engine or request.engine,
+        expansions=outcome.expansions,
+        guide_seconds=outcome.guide_seconds,
+        checker_seconds=outcome.checker_seconds,
+        seconds=time.monotonic() - began,
+    )
 
 
 @contextmanager
 def _open_solver(settings: _Settings) -> Iterator[Callable[[Source], Result]]:
     (name, model, _), checker, explainer = settings.request, settings.checker, None
     engine = ENGINES[name](settings.request)
+    if settings.classical:
+        from p2p.api.classical import classically  # loads the SAT library
+
+        engine = classically(engine)
     if settings.explain:
         guided = name in ("paper", "paper-shared", "adapted", "uniform")
         explainer = load_guide(name, model) if guided else load_guide("paper", None)
@@ -101,6 +105,7 @@ def prove_all(
     given: Sequence[str] = (),
     proofs: int | None = None,
     explain: bool = False,
+    logic: Logic = "intuitionistic",
 ) -> Generator[Result, None, None]:
     """Like `prove` for each goal in order, with one model and one checker for each of `jobs`."""
     if isinstance(goals, str):
@@ -119,8 +124,9 @@ def prove_all(
         raise P2PError(f"only engine auto lists proofs, and engine {engine} was chosen")
     if proofs is not None and not 1 <= proofs <= MAX_PROOFS:
         raise P2PError(f"from 1 to {MAX_PROOFS:,} proofs can be listed, not {proofs}")
-    request = Request(engine, model, proofs)
-    settings = _Settings(request, checker, timeout, given, read_given(given), explain)
+    request, classical = Request(engine, model, proofs), is_classical(logic)
+    hypotheses = read_given(given, classical)
+    settings = _Settings(request, checker, timeout, given, hypotheses, explain, classical)
     sources = [Source(goal) if isinstance(goal, str) else goal for goal in goals]
     return ordered_map(partial(_open_solver, settings), sources, jobs)
 
@@ -135,6 +141,7 @@ def prove(
     given: Sequence[str] = (),
     proofs: int | None = None,
     explain: bool = False,
+    logic: Logic = "intuitionistic",
 ) -> Result:
     """Look for a proof of `goal`, or a countermodel, for up to `timeout` seconds.
 
@@ -154,5 +161,6 @@ def prove(
         given=given,
         proofs=proofs,
         explain=explain,
+        logic=logic,
     )
     return result

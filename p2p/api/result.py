@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any, Literal, TypedDict
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, TypedDict, get_args
 
 from p2p.kernel.terms import Term, size
-from p2p.logic.goal import Goal
-from p2p.support.errors import Cause
+from p2p.logic.datatypes import plain
+from p2p.logic.goal import Goal, Logic
+from p2p.support.errors import Cause, P2PError
 from p2p.syntax.read.goal import read_given, read_goal
 from p2p.syntax.write.models import CountermodelJson
+from p2p.syntax.write.props import show_prop
 from p2p.syntax.write.terms import show_term
 
 Status = Literal["proved", "refuted", "unknown", "error"]
 
 _KEYS = (
-    "goal name given status cause proof size proofs unique exhaustive countermodel classical holes "
-    "likelihood steps message engine seconds expansions"
+    "goal name given reading logic status cause proof size proofs unique exhaustive "
+    "excluded_middle intuitionistic countermodel classical holes likelihood steps message engine "
+    "seconds expansions"
 ).split()
 
 
@@ -64,6 +67,10 @@ class Result:
     likelihood: float | None = None
     steps: list[StepJson] | None = field(default=None, hash=False)
     cause: Cause | None = None
+    reading: str | None = None
+    logic: Literal["classical"] | None = None
+    excluded_middle: list[str] | None = field(default=None, hash=False)
+    intuitionistic: bool | None = None
     #: For the formats: the goal as it was read, and the proofs in sums and pairs alone.
     _goal: Goal | None = field(default=None, repr=False, compare=False)
     _plain: tuple[Term, ...] = field(default=(), repr=False, compare=False)
@@ -79,7 +86,37 @@ class Result:
 
 def goal_of(result: Result) -> Goal:
     """It is read again only for a result that a user put together."""
-    return result._goal or read_goal(result.goal, read_given(result.given or ()))
+    if result._goal:
+        return result._goal
+    classical, given = result.logic == "classical", result.given or []
+    options = given[: max(0, len(given) - read_goal(result.goal).premises)]
+    return read_goal(result.goal, read_given(options, classical), classical)
+
+
+def reading_of(goal: Goal) -> str:
+    """The goal in Unicode, with every parenthesis."""
+    premises = (plain(each.type) for each in goal.given[len(goal.given) - goal.premises :])
+    *left, right = (show_prop(p, "unicode", explicit=True) for p in (*premises, goal.conclusion))
+    return f"{', '.join(left)} ⊢ {right}" if left else right
+
+
+def with_goal(result: Result, goal: Goal) -> Result:
+    """With all that the goal's own text adds."""
+    premises = goal.given[len(goal.given) - goal.premises :]
+    return replace(
+        result,
+        goal=goal.text,
+        name=goal.name,
+        given=[*(result.given or ()), *(f"{name} :: {text}" for name, text, _ in premises)] or None,
+        reading=reading_of(goal) if goal.is_ambiguous else None,
+        _goal=goal,
+    )
+
+
+def is_classical(logic: str) -> bool:
+    if logic not in get_args(Logic):
+        raise P2PError(f"unknown logic {logic!r}: choose from {', '.join(get_args(Logic))}")
+    return logic == "classical"
 
 
 def plain_proofs(result: Result) -> Sequence[Term]:

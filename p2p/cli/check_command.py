@@ -23,7 +23,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     use_one_blas_thread()
     term = read_text("-") if arguments.term == "-" else arguments.term
-    result = check(arguments.goal, term, given=arguments.given, model=arguments.model)
+    result = check(
+        arguments.goal, term, given=arguments.given, model=arguments.model, logic=arguments.logic
+    )
     if not arguments.explain:
         result = replace(result, steps=None)
     return exit_status(print_results([result], arguments.format))

@@ -6,9 +6,11 @@ import argparse
 import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from typing import get_args
 
 from p2p.api.formats import FORMATS
 from p2p.api.result import Result
+from p2p.logic.goal import Logic
 
 #: The first of these that any goal has decides the exit status.
 _EXIT_STATUS = {"error": 2, "unknown": 3, "refuted": 1}
@@ -21,8 +23,9 @@ def add_shared_options(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="'NAME :: TYPE'",
-        help="a hypothesis that the proof may use; may be repeated",
+        help="a hypothesis that the proof may use, also as 'H : p'; may be repeated",
     )
+    add("--logic", choices=get_args(Logic), default="intuitionistic", help="default: %(default)s")
     add("--explain", action="store_true", help="show the network's probability at each step")
     add("--model", metavar="PATH", help="a weights file, in place of the shipped one")
     add("--format", choices=FORMATS, default="text", help="default: text")

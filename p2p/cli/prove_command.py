@@ -46,14 +46,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(run=run)
 
 
+def _goals_in(path: str) -> list[Source]:
+    if not (goals := read_goals(path)):
+        name = "standard input" if path == "-" else path
+        print(f"p2p: {name} is empty: it has no goal", file=sys.stderr)
+    return goals
+
+
 def run(arguments: argparse.Namespace) -> int:
     if not arguments.goals and not arguments.file:
         raise P2PError("give a goal or --file, as in: p2p prove '(a, b) -> (b, a)'")
     lines: list[Source] = []
     for goal in arguments.goals:
-        lines += read_goals(goal) if goal == "-" else [Source(goal)]
+        lines += _goals_in(goal) if goal == "-" else [Source(goal)]
     for path in arguments.file:
-        lines += read_goals(path)
+        lines += _goals_in(path)
 
     use_one_blas_thread()  # the search multiplies a few rows at a time, which threads only slow
     results = prove_all(
@@ -66,6 +73,7 @@ def run(arguments: argparse.Namespace) -> int:
         given=arguments.given,
         proofs=arguments.all,
         explain=arguments.explain,
+        logic=arguments.logic,
     )
     with closing(results):
         tally = print_results(results, arguments.format)

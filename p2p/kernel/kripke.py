@@ -33,8 +33,10 @@ class World(NamedTuple):
 Countermodel = Sequence[World]
 
 
-def forcing(formulas: Sequence[Prop], model: Countermodel, tick: Callable[[], None]) -> int:
-    """The worlds that force the last of `formulas`, as bits. Operands must be listed first."""
+def forcing(
+    formulas: Sequence[Prop], model: Countermodel, tick: Callable[[], None]
+) -> dict[Prop, int]:
+    """The worlds that force each of `formulas`, as bits. Operands must be listed first."""
     upward = [sum(1 << v for v in world.above | {w}) for w, world in enumerate(model)]
     forced: dict[Prop, int] = {FALSE: 0, TRUE: (1 << len(model)) - 1}
     for w, world in enumerate(model):
@@ -51,7 +53,7 @@ def forcing(formulas: Sequence[Prop], model: Countermodel, tick: Callable[[], No
             forced[formula] = forced[formula.left] | forced[formula.right]
         else:
             forced.setdefault(formula, 0)
-    return forced[formulas[-1]]
+    return forced
 
 
 def check(goal: Prop, model: Countermodel, tick: Callable[[], None] = lambda: None) -> None:
@@ -69,7 +71,7 @@ def check(goal: Prop, model: Countermodel, tick: Callable[[], None] = lambda: No
                 raise InvalidModel(f"world {v} loses an atom of world {w}")
             if not model[v].above <= world.above:
                 raise InvalidModel(f"what is above world {v} is not all above world {w}")
-    if forcing(subformulas(goal), model, tick) & 1:
+    if forcing(subformulas(goal), model, tick)[goal] & 1:
         raise InvalidModel("world 0 forces the goal")
 
 

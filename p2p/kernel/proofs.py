@@ -12,7 +12,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from p2p.kernel.props import FALSE, TRUE, And, Data, Implies, Or, Prop
+from p2p.kernel.props import FALSE, TRUE, And, Data, Implies, Or, Prop, negation
 from p2p.kernel.terms import (
     Abs,
     Absurd,
@@ -20,6 +20,7 @@ from p2p.kernel.terms import (
     CasePair,
     CaseSum,
     Construct,
+    Em,
     Left,
     Let,
     Match,
@@ -39,7 +40,9 @@ class InvalidProof(Exception):
 _Premise = tuple[Term, Prop, tuple[Prop, ...]]
 
 
-def _premises(term: Term, wanted: Prop, context: list[Prop]) -> Sequence[_Premise] | None:
+def _premises(
+    term: Term, wanted: Prop, context: list[Prop], classical: bool
+) -> Sequence[_Premise] | None:
     """What must hold for `term` to have the type `wanted`, or None if no rule fits."""
     match term:
         case Var(index) if 0 <= index < len(context) and context[-1 - index] is wanted:
@@ -64,6 +67,8 @@ def _premises(term: Term, wanted: Prop, context: list[Prop]) -> Sequence[_Premis
             return ()
         case Absurd(value):
             return ((value, FALSE, ()),)
+        case Em() if classical and type(wanted) is Or and wanted.right is negation(wanted.left):
+            return ()
         case Construct(name, fields) if type(wanted) is Data:
             types = wanted.constructors.get(name)
             if types is not None and len(types) == len(fields):
@@ -77,10 +82,12 @@ def _premises(term: Term, wanted: Prop, context: list[Prop]) -> Sequence[_Premis
     return None
 
 
-def check(goal: Prop, proof: Term, tick: Callable[[], None] = lambda: None) -> None:
+def check(
+    goal: Prop, proof: Term, tick: Callable[[], None] = lambda: None, classical: bool = False
+) -> None:
     """Raise `InvalidProof` unless `proof` is closed, has no holes and has the type `goal`.
 
-    `tick` is called at every step, and may raise to give up.
+    `tick` is called at every step, and may raise to give up. `Em` needs `classical`.
     """
     context: list[Prop] = []  # outermost binder first
     todo: list[tuple[_Premise, int]] = [((proof, goal, ()), 0)]  # with its parent's scope
@@ -88,7 +95,8 @@ def check(goal: Prop, proof: Term, tick: Callable[[], None] = lambda: None) -> N
         tick()
         (term, wanted, bound), outer = todo.pop()
         context[outer:] = bound
-        if term.type is not wanted or (premises := _premises(term, wanted, context)) is None:
+        premises = _premises(term, wanted, context, classical) if term.type is wanted else None
+        if premises is None:
             raise InvalidProof(f"a {type(term).__name__} node does not have the type needed")
         for premise in premises:
             todo.append((premise, len(context)))

@@ -185,6 +185,13 @@ class Let(Term):
     body: Term
 
 
+@_node
+class Em(Term):
+    """Γ ⊢ em : A ∨ ¬A, in classical logic alone. A is `formula`, or is left to be inferred."""
+
+    formula: Prop | None = None
+
+
 #: A constructor of a `Data` type, and its number of fields.
 Pattern = tuple[str, int]
 
@@ -210,7 +217,7 @@ class Match(Term):
 
 
 _CHILDREN: dict[type, Callable[[Any], tuple[Term, ...]]] = {
-    **dict.fromkeys([Hole, Var, Ref, Unit], lambda term: ()),
+    **dict.fromkeys([Hole, Var, Ref, Unit, Em], lambda term: ()),
     **dict.fromkeys([Left, Right, Absurd], lambda term: (term.value,)),
     **{kind: attrgetter(*kind.__match_args__) for kind in (App, Pair, CasePair, CaseSum, Let)},
     Abs: lambda term: (term.body,),
@@ -218,7 +225,7 @@ _CHILDREN: dict[type, Callable[[Any], tuple[Term, ...]]] = {
     Match: lambda term: (term.subject, *term.bodies),
 }
 _BINDS: dict[type, tuple[int, ...]] = {
-    **dict.fromkeys([Hole, Var, Ref, Unit], ()),
+    **dict.fromkeys([Hole, Var, Ref, Unit, Em], ()),
     **dict.fromkeys([Left, Right, Absurd], (0,)),
     App: (0, 0),
     Pair: (0, 0),
@@ -291,6 +298,8 @@ def _label(term: Term) -> tuple[Any, ...]:
         return (term.index,)
     if type(term) is Ref:
         return (term.name,)
+    if type(term) is Em:
+        return (term.formula,)
     if type(term) is Construct:
         return term.constructor, (None,) * len(term.fields)
     return (term.patterns,) if type(term) is Match else ()

@@ -20,6 +20,7 @@ from p2p.kernel.terms import (
     CasePair,
     CaseSum,
     Construct,
+    Em,
     Left,
     Let,
     Match,
@@ -161,6 +162,8 @@ class _Translator:
         """A value whose type the goal does not give has the plain spelling."""
         if isinstance(term, Var):
             return self.scope[-1 - term.index]
+        if isinstance(term, Em):
+            return term
         if isinstance(term, App):
             function = yield self.infer(term.function)
             need, result = type_of(function).operands

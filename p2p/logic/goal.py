@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from p2p.kernel.props import Prop
 from p2p.kernel.terms import Abs, Term
+
+Logic = Literal["intuitionistic", "classical"]
 
 
 class Given(NamedTuple):
@@ -20,7 +22,7 @@ class Goal(NamedTuple):
     """`written` is `first given → … → the goal itself`, with its `Maybe`, `Bool` and tuples.
 
     `prop` is the same in sums and pairs, which is all that an engine sees. `bound` has the
-    variables of the goal's `forall`.
+    variables of the goal's `forall`. The last `premises` of `given` are from its own text.
     """
 
     text: str
@@ -29,6 +31,10 @@ class Goal(NamedTuple):
     written: Prop
     prop: Prop
     bound: tuple[str, ...] = ()
+    premises: int = 0
+    #: Whether the text could have been meant otherwise, so that its reading should be shown.
+    is_ambiguous: bool = False
+    is_classical: bool = False
 
     @property
     def given_names(self) -> list[str]:

@@ -19,6 +19,7 @@ from p2p.kernel.terms import (
     App,
     CasePair,
     CaseSum,
+    Em,
     Hole,
     Left,
     Let,
@@ -74,6 +75,10 @@ def _rule(
             return () if unifier.unify(TRUE, wanted) else None
         case Absurd():
             return (((), FALSE),)
+        case Em(formula):
+            either = formula or Meta()
+            fits = unifier.unify(Open(Or, either, Open(Implies, either, FALSE)), wanted)
+            return () if fits else None
     return () if isinstance(term, Hole) else None
 
 

@@ -18,6 +18,8 @@ class Outcome:
     countermodel: Countermodel | None = None
     #: For a refuted goal A, perhaps a proof of ¬¬A, which shows that A holds classically.
     double_negation: Term | None = None
+    #: For proofs that use excluded middle, perhaps a countermodel that shows them to need it.
+    intuitionistic_countermodel: Countermodel | None = None
     #: The engine that answered, if it is not simply the one that was asked.
     engine: str | None = None
     expansions: int = 0

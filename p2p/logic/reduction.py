@@ -32,7 +32,7 @@ from p2p.kernel.terms import (
     subterms,
     with_children,
 )
-from p2p.logic.variables import shift
+from p2p.logic.variables import instantiate, shift
 
 Eta = Literal["figure", "extensional"]
 
@@ -49,19 +49,6 @@ def _rewrite(term: Term, visit: Callable[[Term, int], Term | None], depth: int =
     below = zip(binds(term), children(term), strict=True)
     parts = [_rewrite(sub, visit, depth + bound) for bound, sub in below]
     return with_children(term, parts) if parts else term
-
-
-def _instantiate(body: Term, *values: Term) -> Term:
-    """Remove the binders around `body`, putting `values[i]` for `Var(i)`."""
-
-    def visit(node: Term, depth: int) -> Term | None:
-        if not isinstance(node, Var) or node.index < depth:
-            return None
-        if node.index - depth < len(values):
-            return shift(values[node.index - depth], depth)
-        return Var(node.index - len(values))
-
-    return _rewrite(body, visit)
 
 
 def _fold_back(body: Term, binders: int, rebuilt: Term | None, subject: Term) -> Term:
@@ -101,11 +88,11 @@ def beta_step(term: Term) -> Term | None:
     """Contract a β redex at the root, if there is one."""
     match term:
         case App(Abs(body), value) | CaseSum(Left(value), body, _) | CaseSum(Right(value), _, body):
-            return _unless_partial(term, _instantiate(body, value))
+            return _unless_partial(term, instantiate(body, value))
         case Let(value, body):
-            return _unless_partial(term, _instantiate(body, value))
+            return _unless_partial(term, instantiate(body, value))
         case CasePair(Pair(first, second), body):
-            return _unless_partial(term, _instantiate(body, second, first))
+            return _unless_partial(term, instantiate(body, second, first))
     return None
 
 

@@ -6,7 +6,7 @@ Abs(body=Abs(body=Var(index=1)))
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 
 from p2p.kernel.terms import Abs, App, Ref, Term, Var, assemble, binds, children, subterms
@@ -57,14 +57,39 @@ def close(term: Term, tick: Tick = no_limit) -> Term:
     return assemble(nodes, [node.type for node in nodes], tick)
 
 
+def _with_depths(term: Term) -> Iterator[tuple[Term, int]]:
+    """Each of `subterms(term)`, with the number of variables that `term` binds above it."""
+    depths = [0]
+    for node in subterms(term):
+        yield node, (depth := depths.pop())
+        depths += [depth + count for count in reversed(binds(node))]
+
+
 def shift(term: Term, by: int) -> Term:
     """A term with indices, as it must be written under `by` more binders."""
-    nodes, depths = list(subterms(term)), [0]
-    for place, node in enumerate(nodes):
-        depth = depths.pop()
-        depths += [depth + count for count in reversed(binds(node))]
-        if isinstance(node, Var) and node.index >= depth:
-            nodes[place] = Var(node.index + by)
+    return assemble(
+        [
+            Var(node.index + by) if isinstance(node, Var) and node.index >= depth else node
+            for node, depth in _with_depths(term)
+        ]
+    )
+
+
+def uses(body: Term) -> int:
+    """How often the variable of the binder right around `body` occurs in it."""
+    return sum(isinstance(node, Var) and node.index == at for node, at in _with_depths(body))
+
+
+def instantiate(body: Term, *values: Term) -> Term:
+    """Remove the binders around `body`, putting `values[i]` for `Var(i)`."""
+    nodes: list[Term] = []
+    for node, depth in _with_depths(body):
+        if not isinstance(node, Var) or node.index < depth:
+            nodes.append(node)
+        elif node.index - depth < len(values):
+            nodes += subterms(shift(values[node.index - depth], depth))
+        else:
+            nodes.append(Var(node.index - len(values)))
     return assemble(nodes)
 
 

@@ -11,6 +11,22 @@ HASKELL_KEYWORDS = frozenset(
     "_ case class data default deriving do else forall foreign if import in infix infixl infixr "
     "instance let module newtype of then type where family role pattern".split()
 )
+#: What a term's text may have besides its variables.
+TERM_KEYWORDS = HASKELL_KEYWORDS | {"absurd", "Left", "Right", "Nothing", "Just", "False", "True"}
+
+_SIGN_NAMES = dict(
+    zip("= < > <= >= + - * ∈".split(), "eq lt gt le ge plus minus times in".split(), strict=True)
+)
+
+
+def is_relation(atom: Atom) -> bool:
+    """Such as `(n = 0)`."""
+    return atom.name.startswith("(")
+
+
+def is_applied(atom: Atom) -> bool:
+    """Such as `P n`."""
+    return " " in atom.name and not is_relation(atom)
 
 
 def variable(number: int, taken: Collection[str] = ()) -> str:
@@ -23,7 +39,10 @@ def variable(number: int, taken: Collection[str] = ()) -> str:
 
 
 def in_ascii(name: str) -> str:
-    """Each other character becomes a `u` and its number."""
+    """`P (f n)` becomes `P_f_n`. Any other odd character becomes a `u` and its number."""
+    if " " in name or "." in name:
+        name = "_".join(_SIGN_NAMES.get(part, part) for part in re.findall(r"[^ ().,]+", name))
+        name = name if name[:1].isalpha() else f"n{name}"
     return re.sub(r"[^A-Za-z0-9_']", lambda match: f"u{ord(match[0]):x}", name)
 
 

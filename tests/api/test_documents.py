@@ -11,7 +11,7 @@ from p2p.kernel import proofs as kernel
 from p2p.kernel.props import TRUE, And, Atom, Data, Implies, Or
 from p2p.kernel.terms import size
 from p2p.provers.sat import simplify
-from p2p.syntax.read.props import parse_signature
+from p2p.syntax.read.goal import read_goal
 from p2p.syntax.write.props import show_prop
 from p2p.syntax.write.terms import show_term
 
@@ -25,6 +25,9 @@ AWKWARD = [
     "(a, b, c) -> Maybe a -> Bool -> (Maybe (c, b), Bool, ())",
     "é_1 | ~é_1",
     "a -> (",
+    "H1 : P (f n), h✝ : P_f_n, Left : Q [x, 1], h₁ : IO () |- Q [x, 1] & P (f n) & IO ()",
+    "example (n : ℕ) (h : n * 2 ≠ 1) (H : n * 2 = 1) : Nat.Even (n % 2) := by",
+    r"P (a *) \to \varphi_{1} \land R (n ∣ m)",
     families.mirrored_equivalences(9),
 ]
 
@@ -34,6 +37,14 @@ def results():
     goals = [show_prop(goal, "ascii") for goal in sample_goals(4, 150, 10)]
     found = [*p2p.prove_all(AWKWARD + goals[:60], timeout=60)]
     found += p2p.prove_all(["a -> a -> a", "a -> (a, b)"], given=["b :: b", "x :: a"], proofs=3)
+    classical = [
+        "em :: ~~em -> em",
+        "classic : ~~P n |- P n",
+        "Maybe a -> (a | ~a, Bool)",
+        "a -> b",
+    ]
+    classical += ["(p | ~p) & (q | ~q)", "((p -> q) -> p) -> p", "false", *goals[60:]]
+    found += p2p.prove_all(classical, logic="classical", timeout=60)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(simplify, "_SMALL", 0)  # so that lemmas stay
         found += p2p.prove_all([*goals, families.pigeonhole(3)], engine="decide", timeout=60)
@@ -53,7 +64,7 @@ def proved(results):
 
 def test_ghc_compiles_the_module(results, ghc, tmp_path):
     text = p2p.render(results, "haskell")
-    assert len(re.findall(r"^[^-\n]* :: ", text, re.MULTILINE)) == proved(results)
+    assert len(re.findall(r"^[^-\n]* :: ", text, re.MULTILINE)) == proved(results) + 1  # and em
     status, said = judged([ghc, "-fno-code", "-w"], tmp_path / "Proofs.hs", text)
     assert status == 0, said
 
@@ -122,7 +133,7 @@ def test_proofs_have_the_type_as_it_was_written(engine, ghc, tmp_path):
     for number, result in enumerate(found):
         lines += f"f{number} :: {result.goal}", f"f{number} = {result.proof}"
         assert_proves(result.goal, result.proof)
-        kernel.check(parse_signature(result.goal).type, result.term)
+        kernel.check(read_goal(result.goal).written, result.term)
         assert (show_term(result.term), size(result.term)) == (result.proof, result.size)
         assert p2p.check(result.goal, result.proof).status == "proved"
     assert all(word in "".join(r.proof for r in found) for word in ("Just", "Nothing", "False"))

@@ -12,7 +12,7 @@ import p2p
 from experiments.ours.families import chain
 from p2p.api.formats import FORMATS
 from p2p.kernel import proofs as kernel
-from p2p.syntax.read.props import parse_signature
+from p2p.syntax.read.goal import read_goal
 from p2p.syntax.write.props import show_prop
 
 
@@ -58,5 +58,5 @@ def test_a_deep_result_can_be_compared_hashed_shown_and_copied():
 
 def test_a_deep_result_comes_back_from_a_worker():
     first, _ = p2p.prove_all([DEEP, "a -> a"], jobs=2, timeout=120)
-    kernel.check(parse_signature(DEEP).type, first.term)
+    kernel.check(read_goal(DEEP).written, first.term)
     assert first.proof in p2p.render(first, "haskell")

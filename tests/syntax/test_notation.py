@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from p2p.kernel.props import FALSE, TRUE, And, Atom, Implies, Or, negation
 from p2p.logic.inference import principal_type
 from p2p.support.errors import ParseError
+from p2p.syntax.read.goal import read_goal
 from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
 from p2p.syntax.write.props import show_prop
@@ -37,7 +38,7 @@ a, b, c = map(Atom, "abc")
     ],
 )
 def test_reading(text, expected):
-    assert parse_prop(text) is expected
+    assert read_goal(text).prop is expected
 
 
 @given(formulas, st.sampled_from(NOTATIONS))
@@ -60,7 +61,7 @@ def test_terms_read_back(notation):
         ("a -> ", 5, "found the end"),
         ("(a -> b", 8, "')'"),
         ("a -> b)", 7, "found ')'"),
-        ("f a -> b", 3, "found 'a'"),
+        ("(f) a -> b", 5, "found 'a'"),
         ("a -> Either b", 14, "found the end"),
         ("a -> ~", 7, "found the end"),
         ("[a] -> a", 1, "list"),
@@ -69,14 +70,13 @@ def test_terms_read_back(notation):
         ("f :: HasCallStack => a -> a", 6, "class constraint"),
         ("(forall a. a) -> b", 2, "quantifier"),
         ("exists x. p", 1, "quantifier"),
-        ("∀x. P(x)", 6, "predicate"),
-        ("m a -> a", 3, "type constructor"),
+        ("∀x. P(x)", 1, "quantifier"),
         ("Maybe Maybe a", 7, "parentheses"),
     ],
 )
 def test_errors_name_the_cause_and_place(text, column, reason):
     with pytest.raises(ParseError) as caught:
-        parse_prop(text)
+        read_goal(text)
     assert reason in caught.value.reason
     assert caught.value.column == column
     assert str(caught.value).splitlines()[-1] == " " * (column + 1) + "^"

@@ -14,6 +14,7 @@ FORMATS: dict[str, Callable[[Iterable[Result]], Iterator[str]]] = {
     "text": readable.text,
     "lambda": readable.lambdas,
     "tree": readable.trees,
+    "fitch": readable.fitch_proofs,
     "json": lambda results: (json.dumps(result.to_json()) for result in results),
     "haskell": documents.haskell_module,
     "coq": documents.coq_file,

@@ -15,6 +15,7 @@ from p2p.syntax.names import in_ascii
 from p2p.syntax.write import coq, deduction, haskell
 from p2p.syntax.write import models as show_model
 from p2p.syntax.write.props import show_prop
+from p2p.syntax.write.terms import show_term
 
 _MAX_CAPTION = 200
 
@@ -31,15 +32,23 @@ def _named(
         usable = result.name and (result.name[0].isalpha() or result.name[0] == "_")
         name = spell("".join(c if c.isalnum() or c == "'" else "_" for c in result.name or "_"))
         name = name if usable else f"proof{number}"
-        while name in taken or name in goal.given_names:
+        while name in taken or name in goal.given_names or (goal.is_classical and name == "em"):
             name += "'"
         taken.add(name)
         yield result, goal, name
 
 
 def _comment(result: Result, goal: Goal) -> list[str]:
-    """Lines of atoms, ASCII connectives and our own words, so that nothing can end a comment."""
-    return [show_prop(goal.prop, "ascii"), *without_proof(result)]
+    """Lines of atoms, ASCII connectives and our own words, in which nothing can end a comment."""
+    lines = [show_prop(goal.prop, "ascii"), *without_proof(result)]
+    return [line.replace("(*", "( *").replace("*)", "* )") for line in lines]
+
+
+def _expressions(result: Result, goal: Goal) -> list[str]:
+    names = haskell.parameters(goal)
+    if names == goal.given_names or not result.term:
+        return result.proofs or [result.proof or ""]
+    return [show_term(goal.body(term), given=names) for term in (result.term, *result.others)]
 
 
 def haskell_module(results: Iterable[Result]) -> Iterator[str]:
@@ -47,13 +56,17 @@ def haskell_module(results: Iterable[Result]) -> Iterator[str]:
     declared: set[str] = set()
     for result, goal, name in _named(results, haskell.function_name, haskell.RESERVED):
         if result.proof:
-            yield "\n" + haskell.declarations(name, goal, result.proofs or [result.proof], declared)
+            yield "\n" + haskell.declarations(name, goal, _expressions(result, goal), declared)
         else:
             yield "".join(f"\n-- {line}" for line in _comment(result, goal))
 
 
 def coq_file(results: Iterable[Result]) -> Iterator[str]:
+    has_library = False
     for result, goal, name in _named(results, in_ascii, coq.RESERVED):
+        if goal.is_classical and result.term and not has_library:
+            has_library = True
+            yield coq.CLASSICAL + "\n"
         for number, term in enumerate(plain_proofs(result), 1):
             yield coq.definition(name if number == 1 else f"{name}'_{number}", goal, term) + "\n"
         if not result.term:
@@ -61,6 +74,12 @@ def coq_file(results: Iterable[Result]) -> Iterator[str]:
 
 
 def _latex_model(goal: Goal, model: show_model.CountermodelJson) -> list[str]:
+    if goal.is_classical:
+        values = show_model.assignment(goal.prop, model).items()
+        said = [f"${deduction.latex_name(atom)}$ is {str(value).lower()}" for atom, value in values]
+        return [
+            f"${deduction.latex_prop(goal.prop)}$ is false{' when ' * bool(said)}{', '.join(said)}."
+        ]
     lines = [f"${deduction.latex_prop(goal.prop)}$ fails in world $w_0$ of this Kripke model."]
     lines += [r"\begin{center}\begin{tabular}{lll}", r"World & Atoms & Worlds above \\ \hline"]
     for number, world in enumerate(model["worlds"]):

@@ -6,8 +6,11 @@ from collections.abc import Callable, Iterable, Iterator
 
 from p2p.api.result import Result, goal_of, plain_proofs
 from p2p.kernel.props import atoms
+from p2p.kernel.terms import Term
 from p2p.logic.datatypes import plain
-from p2p.syntax.write import deduction
+from p2p.logic.goal import Goal
+from p2p.syntax.names import is_applied
+from p2p.syntax.write import deduction, fitch
 from p2p.syntax.write import models as show_model
 from p2p.syntax.write.props import show_prop
 from p2p.syntax.write.terms import show_term
@@ -17,22 +20,42 @@ MAX_TREE = 1000
 TOO_LARGE = f"the proof has more than {MAX_TREE:,} nodes, which is too large to draw"
 
 
+def falsified(result: Result) -> str:
+    """The assignment of a classical countermodel, in words."""
+    assert result.countermodel
+    values = show_model.assignment(goal_of(result).prop, result.countermodel)
+    *others, last = [f"{atom} is {str(value).lower()}" for atom, value in values.items()] or [""]
+    return "it is false" + f" when {', '.join(others)}{' and ' * bool(others)}{last}" * bool(last)
+
+
+def caveats(result: Result) -> list[str]:
+    """What a countermodel takes for granted."""
+    goal, lines = goal_of(result), []
+    options = goal.given[: len(goal.given) - goal.premises]
+    if any(not atom.name[0].isupper() for each in options for atom in atoms(each.type)):
+        lines.append("A variable in a given is one fixed type, and is not instantiated.")
+    if applied := next(filter(is_applied, atoms(goal.prop)), None):
+        lines.append(f"{applied.name} is read as one atom: nothing is known of its parts.")
+    return lines
+
+
 def refutation(result: Result) -> list[str]:
     """Lines that say why a refuted goal has no proof."""
     assert result.countermodel
+    if result.logic == "classical":
+        return [f"refuted: {falsified(result)}", *caveats(result)]
     lines = ["refuted: it fails in world w0 of this Kripke model"]
     lines += [f"  {line}" for line in show_model.as_text(result.countermodel)]
     if result.classical is not None:
         lines.append("It holds classically." if result.classical else "It fails classically too.")
-    hypotheses = [each.type for each in goal_of(result).given] if result.given else []
-    if any(not atom.name[0].isupper() for prop in hypotheses for atom in atoms(prop)):
-        lines.append("A variable in a given is one fixed type, and is not instantiated.")
-    return lines
+    return lines + caveats(result)
 
 
 def without_proof(result: Result) -> list[str]:
     if result.status == "refuted":
         return refutation(result)
+    if result.holes is None and result.message:
+        return [f"unknown: {result.message}"]
     if result.holes is None:
         hint = "" if result.engine in ("auto", "decide") else "; the goal may have none"
         if result.cause == "gave up":
@@ -53,14 +76,24 @@ def _givens(result: Result, in_unicode: bool = False) -> list[str]:
         f" given: {name} :: {show_prop(plain(prop), 'unicode') if in_unicode else text}"
         for name, text, prop in goal.given
     ]
-    fixed = {atom.name for each in goal.given for atom in atoms(each.type)}
+    options = goal.given[: len(goal.given) - goal.premises]
+    fixed = {atom.name for each in options for atom in atoms(each.type)}
     if shared := ", ".join(name for name in goal.bound if name in fixed):
         lines.append(f"The goal's forall covers the givens too: they have the same {shared}.")
     return lines
 
 
+def excluded_middle(result: Result) -> list[str]:
+    if result.excluded_middle is None:
+        return []
+    if not result.excluded_middle:
+        return ["It uses no excluded middle."]
+    needed = " No proof can do without it." * (result.intuitionistic is False)
+    return [f"It uses excluded middle (em) for {', '.join(result.excluded_middle)}.{needed}"]
+
+
 def _remarks(result: Result) -> list[str]:
-    lines = []
+    lines = excluded_middle(result)
     if result.proofs is None and result.unique is False:
         lines.append("This is not the only proof: --all N lists more.")
     elif result.exhaustive:
@@ -96,6 +129,7 @@ def _answers(
         else:
             lines = without_proof(result)
         heading = show_prop(goal_of(result).conclusion, "unicode") if in_unicode else result.goal
+        heading += f"\n  read as: {result.reading}" * bool(result.reading and not in_unicode)
         yield "\n  ".join([heading, *_givens(result, in_unicode), *lines])
 
 
@@ -112,13 +146,21 @@ def lambdas(results: Iterable[Result]) -> Iterator[str]:
     return _answers(results, proofs, in_unicode=True)
 
 
-def trees(results: Iterable[Result]) -> Iterator[str]:
+def _drawn(results: Iterable[Result], draw: Callable[[Goal, Term], list[str]]) -> Iterator[str]:
     def proofs(result: Result) -> list[list[str]]:
         if (result.size or 0) > MAX_TREE:
             return [[TOO_LARGE]]
-        return [["", *deduction.as_text(goal_of(result), t)] for t in plain_proofs(result)]
+        return [["", *draw(goal_of(result), term)] for term in plain_proofs(result)]
 
     return _answers(results, proofs, in_unicode=True)
+
+
+def trees(results: Iterable[Result]) -> Iterator[str]:
+    return _drawn(results, deduction.as_text)
+
+
+def fitch_proofs(results: Iterable[Result]) -> Iterator[str]:
+    return _drawn(results, fitch.as_text)
 
 
 #: By a result's cause, or else its status.
@@ -141,9 +183,8 @@ def szs(results: Iterable[Result]) -> Iterator[str]:
     for number, result in enumerate(results, 1):
         name = "_".join((result.name or f"goal{number}").split())
         lines = [f"SZS status {_SZS[result.cause or result.status]} for {name}"]
-        lines.append(
-            "The logic is intuitionistic." + " The goal holds classically." * bool(result.classical)
-        )
+        lines.append(f"The logic is {result.logic or 'intuitionistic'}.")
+        lines[-1] += " The goal holds classically." * bool(result.classical)
         if result.status != "error":
             lines += [line.strip() for line in _givens(result)]
         if result.countermodel or result.proof:

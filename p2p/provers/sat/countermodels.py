@@ -57,7 +57,7 @@ def shrink(goal: Prop, model: Countermodel, tick: Tick) -> Countermodel:
     def refutes(other: Countermodel) -> bool:
         nonlocal effort
         effort -= (len(formulas) + len(other)) * len(other)
-        return not forcing(formulas, other, tick) & 1
+        return not forcing(formulas, other, tick)[goal] & 1
 
     shrinking = True
     while shrinking:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
-from p2p.kernel.kripke import fits_a_table
+from p2p.kernel.kripke import Countermodel, fits_a_table
 from p2p.kernel.props import Prop, negation
 from p2p.kernel.terms import Term
 from p2p.logic.outcome import Outcome
@@ -24,12 +25,14 @@ from p2p.support.limits import Tick, at_most, until
 _CLASSICAL_SLICES, _CLASSICAL_STEPS = 3, 5000
 
 
-def _classical_world(problem: Problem, solver: Any, tick: Tick) -> Candidate | bool | None:
+def _classical_world(
+    problem: Problem, solver: Any, tick: Tick, slices: float = _CLASSICAL_SLICES
+) -> Candidate | bool | None:
     """A countermodel of one world, or False if there is none, or None if that is hard to tell."""
     for assumed, _, whole in problem.implications.values():
         for variable in assumed:
             solver.add_clause([whole, variable])
-    if not (answer := sat.solve(solver, [-problem.target], tick, _CLASSICAL_SLICES)):
+    if not (answer := sat.solve(solver, [-problem.target], tick, slices)):
         return answer
     return Candidate([], frozenset(x for x in solver.get_model() if x > 0), [], [])
 
@@ -46,6 +49,15 @@ def _double_negation(goal: Prop, tick: Tick) -> Term | None:
     """By Glivenko's theorem, ¬¬A has a proof just if A holds classically."""
     with _searching(negation(negation(goal)), tick := at_most(_CLASSICAL_STEPS, tick)) as worlds:
         return None if worlds.run() else write_proof(worlds.problem, tick)
+
+
+def falsifying(goal: Prop, tick: Tick) -> Countermodel | None:
+    """A countermodel of one world, or None if the goal holds classically."""
+    with _searching(goal, tick) as worlds:
+        single = _classical_world(worlds.problem, worlds.solver, tick, math.inf)
+    if not isinstance(single, Candidate):
+        return None
+    return countermodels.extract(worlds.problem, single, tick)
 
 
 def decide(goal: Prop, deadline: float) -> Outcome:

@@ -5,12 +5,16 @@ from __future__ import annotations
 import codecs
 import re
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 from p2p.support.errors import P2PError, ParseError
+from p2p.syntax.read import scripts
 from p2p.syntax.read.goal import Source
-from p2p.syntax.read.props import CONNECTIVES, parse_signature
-from p2p.syntax.read.tokens import first_word, usual, without_comments
+from p2p.syntax.read.props import CONNECTIVES
+from p2p.syntax.read.scripts import indent
+from p2p.syntax.read.statements import HEADER, parse_statement
+from p2p.syntax.read.tokens import BAR, Tokens, without_comments
 from p2p.syntax.read.tptp import looks_like_tptp
 
 _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
@@ -23,6 +27,8 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
 
 #: No goal begins with one of these, so such a line can only extend the goal before it.
 _EXTENDS = frozenset([*CONNECTIVES, "::", ",", ".", ")"])
+_NUMBER = re.compile(r"^\s*\(?\d+[.):]")
+_THEREFORE = re.compile(r"(?i)\s*therefore(,|\s+[\w(~¬!∼\[])")
 
 
 def _decode(data: bytes) -> str:
@@ -42,36 +48,68 @@ def read_text(path: str) -> str:
     return re.sub(r"\r\n?", "\n", _decode(data).rstrip("\x1a"))
 
 
-def _indent(line: str) -> int:
-    return len(line.expandtabs()) - len(line.expandtabs().lstrip())
+def _first_word(line: str) -> str:
+    return Tokens(line.lstrip()[:30]).peek()
 
 
 def _ends_too_soon(lines: list[str]) -> bool:
-    if usual(lines[-1].split()[-1]) in CONNECTIVES:
+    if Tokens(lines[-1][-30:]).words[-4:][0] in CONNECTIVES:
         return True  # which spares reading a long goal again at each line
     try:
-        parse_signature("\n".join(lines))
+        parse_statement("\n".join(lines))
     except ParseError as error:
-        return (error.line, error.column) == (len(lines), len(lines[-1]) + 1)
+        return error.line == len(lines) and not lines[-1][error.column - 1 :].strip("$ ")
     return False
 
 
-def read_goals(path: str) -> list[Source]:
+def _concludes(line: str) -> bool:
+    line = _NUMBER.sub("", line)
+    return _first_word(line) == "|-" or bool(BAR.match(line) or _THEREFORE.match(line))
+
+
+def _first_premise(lines: list[str], spans: list[range], number: int) -> int:
+    """Take from `spans` the lines that stand right above a conclusion, and give the first."""
+    while spans:
+        above = lines[spans[-1].start : spans[-1].stop]
+        is_apart = spans[-1].stop < number and not HEADER.match(above[0])
+        if is_apart or any(_concludes(x) or "|-" in Tokens(x[:10_000]).words for x in above):
+            break
+        number = spans.pop().start
+    return number
+
+
+def _spans(lines: list[str]) -> list[range]:
     """A line continues a goal if it begins with a connective, or is indented and still needed."""
-    text, name = read_text(path), "<stdin>" if path == "-" else path
-    if path.endswith(".p") or looks_like_tptp(text):
-        return [Source(text, name, problem=Path(name).name.removesuffix(".p"))]
-    lines = [line.rstrip() for line in without_comments(text).split("\n")]
     spans: list[range] = []
     for number, line in enumerate(lines):
         if not line:
             continue
         before = lines[spans[-1].start : spans[-1].stop] if spans else []
+        is_indented = bool(before) and indent(line) > indent(before[0])
         if before and (
-            first_word(line) in _EXTENDS
-            or (_indent(line) > _indent(before[0]) and _ends_too_soon(before))
+            _first_word(line) in _EXTENDS
+            or BAR.match(before[-1])
+            or (is_indented and (":" in before[0].split() or _ends_too_soon(before)))
         ):
             spans[-1] = range(spans[-1].start, number + 1)
         else:
-            spans.append(range(number, number + 1))
-    return [Source("\n".join(lines[s.start : s.stop]), name, s.start + 1) for s in spans]
+            start = _first_premise(lines, spans, number) if _concludes(line) else number
+            spans.append(range(start, number + 1))
+    return spans
+
+
+def read_goals(path: str) -> list[Source]:
+    text, name = read_text(path), "<stdin>" if path == "-" else path
+    if path.endswith(".p") or looks_like_tptp(text):
+        return [Source(text, name, problem=Path(name).name.removesuffix(".p"))]
+    lines = [line.rstrip() for line in without_comments(text).split("\n")]
+    others, goals = list(lines), list[Sequence[int]]()
+    for taken, needed in scripts.statements(lines):
+        others[taken.start : taken.stop] = [""] * len(taken)
+        goals += [needed] if needed else []
+    sources = []
+    for numbers in sorted([*goals, *_spans(others)], key=lambda numbers: numbers[-1]):
+        kept = {n: (others if isinstance(numbers, range) else lines)[n] for n in numbers}
+        whole = "\n".join(kept.get(n, "") for n in range(numbers[0], numbers[-1] + 1))
+        sources.append(Source(whole, name, numbers[0] + 1))
+    return sources

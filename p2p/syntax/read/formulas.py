@@ -13,15 +13,25 @@ from p2p.kernel.props import Prop
 from p2p.syntax.read.tokens import Tokens
 
 #: Levels of what waits, besides those of infix operators, which are from 1 to 4.
-_BRACKET, NEGATION, CONSTRUCTOR = 0, 5, 6
+BRACKET, NEGATION, CONSTRUCTOR = 0, 5, 6
 
 
 class Operator(NamedTuple):
-    """A higher `level` binds tighter. Operators of one level group to the right."""
+    """A higher `level` binds tighter. Operators of one level group to the right.
+
+    A `BRACKET` waits for its `closer`, and with no fixed number of operands it takes commas. What
+    it `becomes` then has it as a first operand, as in `if a then b`.
+    """
 
     level: int
     build: Callable[..., Prop]
-    operands: int = 2
+    operands: int | None = 2
+    closer: str = ""
+    becomes: Operator | None = None
+
+
+def group(closer: str) -> Operator:
+    return Operator(BRACKET, lambda inside: inside, 1, closer)
 
 
 class Grammar(NamedTuple):
@@ -29,22 +39,20 @@ class Grammar(NamedTuple):
     prefix: dict[str, Operator]
     #: Reads an operand that has no parts. It is told whether that is a constructor's argument.
     leaf: Callable[[Tokens, bool], Prop]
-    #: What brackets make of the formulas between their commas. Without it there are no commas.
-    tuples: Callable[..., Prop] | None = None
+    #: These may respell the next token, where an operand is due, and where one has ended.
+    before: Callable[[], None] | None = None
+    after: Callable[[], None] | None = None
 
 
 def formula(tokens: Tokens, grammar: Grammar) -> Prop:
     """Read as far as the formula goes."""
     waiting: list[tuple[Operator, list[Prop]]] = []
-    bracket = Operator(_BRACKET, grammar.tuples or (lambda inside: inside))
     while True:
-        word = tokens.words[tokens.at]
         is_argument = bool(waiting) and waiting[-1][0].level == CONSTRUCTOR
-        if word == "(" and tokens.peek(1) != ")":
-            opened: Operator | None = bracket
-        else:
-            opened = None if is_argument else grammar.prefix.get(word)
-        if opened:
+        if grammar.before and not is_argument:
+            grammar.before()
+        opened = grammar.prefix.get(tokens.words[tokens.at])
+        if opened and (tokens.peek(1) != ")" if opened.level == BRACKET else not is_argument):
             tokens.limit_nesting(len(waiting))
             tokens.at += 1
             waiting.append((opened, []))
@@ -57,6 +65,8 @@ def _deliver(
 ) -> Prop | None:
     """Give `value` to what waits for it. Gives the whole formula, or None if more is due."""
     while True:
+        if grammar.after and not (waiting and waiting[-1][0].level == CONSTRUCTOR):
+            grammar.after()
         following = grammar.infix.get(tokens.words[tokens.at])
         if following and (not waiting or following.level >= waiting[-1][0].level):
             tokens.limit_nesting(len(waiting))
@@ -67,13 +77,18 @@ def _deliver(
             return value
         operator, operands = waiting[-1]
         operands.append(value)
-        if operator.level != _BRACKET:
-            if len(operands) < operator.operands:
-                return None
-        elif grammar.tuples and tokens.skip(","):
+        if operator.operands is None and tokens.skip(","):
             tokens.limit_nesting(len(waiting) + len(operands))
             return None
-        elif not tokens.skip(")"):
-            tokens.unexpected("a connective or ')'")
+        if len(operands) < (operator.operands or 0):
+            return None
+        if operator.closer == "then":
+            tokens.skip(",")
+            tokens.words[tokens.at] = tokens.peek().lower()
+        if operator.closer and not tokens.skip(operator.closer):
+            tokens.unexpected(f"a connective or {operator.closer!r}")
         waiting.pop()
         value = operator.build(*operands)
+        if operator.becomes:
+            waiting.append((operator.becomes, [value]))
+            return None

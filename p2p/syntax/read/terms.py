@@ -18,6 +18,7 @@ from p2p.kernel.terms import (
     App,
     CasePair,
     CaseSum,
+    Em,
     Hole,
     Left,
     Let,
@@ -87,8 +88,8 @@ def _unpacked(subjects: list[int], body: Term) -> Term:
 class TermReader:
     """`places` has the first token and the scope of most nodes, by their `id`."""
 
-    def __init__(self, text: str) -> None:
-        self.tokens = Tokens(text, lambdas=True)
+    def __init__(self, text: str, classical: bool = False) -> None:
+        self.tokens, self.classical = Tokens(text, lambdas=True), classical
         self.places: dict[int, tuple[int, Names, Term]] = {}
 
     def read(self, free: Sequence[str] = ()) -> Term:
@@ -219,6 +220,11 @@ class TermReader:
             term = Hole()
         elif word and word in names:
             term = Var(names.index(tokens.take()))
+        elif word == "em":
+            if not self.classical:
+                tokens.fail("the variable em is not bound: excluded middle needs classical logic")
+            tokens.take()
+            term = Em()
         elif word in _PRELUDE:
             term = parse_term(_PRELUDE[tokens.take()])
         elif word in _WRAPPERS:

@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_left
+from functools import cached_property
 from typing import NoReturn
 
 from p2p.support.errors import Cause, ParseError
+from p2p.syntax.read.latex import may_have_latex, without_latex
+from p2p.syntax.signs import SIGNS
 
 #: Longer text is refused before it is read. The largest ILTP problem has about 34,000 tokens.
 MAX_CHARACTERS, MAX_TOKENS = 2_000_000, 100_000
@@ -20,39 +24,44 @@ _COMMENT = r"""
       | (?<=[\w')]) --+ (?!\S) | (?<=\)) \#(?!\S)  # after a goal, and before a space
     ) [^\n\r\v\f\x85\u2028\u2029]*
     | \{- (?s:.*?) -\}
+    | COQ (?s:.*?) \*\) | /- (?=[\s!-]) (?s:.*?) -/      # Coq's and Lean's
 """
-_WORD = r"[^\W\d][\w']* | <--?> | <=> | --?> | => | :: | /\\ | \\/ | && | \|\| | \{-(?s:.*) | \S"
-#: A comment, or else a token in group 1.
-GOAL = re.compile(f"(?=[\\s#{{-])(?:{_COMMENT}) | ({_WORD})", re.VERBOSE | re.MULTILINE)
-_SPELLINGS = {
-    spelling: usual
-    for usual, spellings in {
-        "->": "→ ⇒ ⟶ ⟹ ⊃ -->",
-        "<->": "↔ ⇔ ⟷ ⟺ <=> <-->",
-        "&": "∧ × /\\ &&",
-        "|": "∨ + \\/ ||",
-        "~": "¬",
-        "::": "∷",
-    }.items()
-    for spelling in spellings.split()
+_COQ = r"\(\* (?=\**[\s\w]) (?!\W{0,30}?\)\s*(?:::|∷))"  # but not `(*>) ::` or `(* ) ::`
+#: `=>` keeps its own spelling, since it may follow a class constraint.
+_SPELLINGS = {"∷": "::"} | {
+    spelling: sign.usual
+    for sign in SIGNS
+    for spelling in f"{sign.ascii} {sign.unicode}".split()
+    if spelling != "=>" and not spelling.isalpha()
 }
+_LONG_SIGNS = {*(s for s in _SPELLINGS if len(s) > 1), *"=> :: := <= >= <> != ++".split()}
+_WORD = rf"""
+    [^\W\d][\w'✝]* | [),] | \d+ | ={{4,}} | ─{{3,}}
+    | {"|".join(map(re.escape, sorted(_LONG_SIGNS, key=lambda sign: (-len(sign), sign))))}
+    | (?: \{{- | {_COQ} | /-(?=[\s!-]) ) (?s:.*) | \S
+"""
+#: A comment, or else a token in group 1.
+GOAL = re.compile(
+    rf"(?=[\s#{{-]|\(\*|/-)(?:{_COMMENT.replace('COQ', _COQ)}) | ({_WORD})",
+    re.VERBOSE | re.MULTILINE,
+)
+#: A line with the premises above it and the conclusion below. Bare underscores are an atom.
+BAR = re.compile(r"(?m)^[^\S\n]*(={4,}|─{3,}|_{4,}\(\d+/\d+\))[^\S\n]*$")
+CLOSERS = {"(": ")", "[": "]", "{": "}", "⦃": "⦄"}
 #: Characters with no width, which copying from a web page or joining files leaves behind.
 _INVISIBLE = re.compile("[\ufeff\u200b\u2060]")
 _NAME = re.compile(r"[^\W\d]")
+_HINTS = {
+    "#": "a comment needs spaces around its # or --",
+    "-": "negation is ~, and a comment needs spaces around its # or --",
+    "=": "equivalence is <->",
+    ">": "implication is ->",
+    ",": "premises need |- and a conclusion after them",
+}
 
 
 def is_name(word: str) -> bool:
     return _NAME.match(word) is not None
-
-
-def usual(word: str) -> str:
-    """The ASCII spelling of a sign."""
-    return _SPELLINGS.get(word, word)
-
-
-def first_word(line: str) -> str:
-    """For a line with no comment."""
-    return usual(found[0]) if (found := GOAL.search(line)) else ""
 
 
 def without_comments(text: str) -> str:
@@ -62,21 +71,28 @@ def without_comments(text: str) -> str:
 
 
 class Tokens:
-    """A cursor over the tokens of `text`, in their ASCII spelling. At the end it gives ""."""
+    """A cursor over the tokens of `text`. At the end it gives "".
+
+    `words` has them in their ASCII spelling, and `raw` as they were written, but for LaTeX.
+    """
 
     def __init__(self, text: str, pattern: re.Pattern[str] = GOAL, lambdas: bool = False) -> None:
         if len(text) > MAX_CHARACTERS:
             reason = f"the limit is {MAX_CHARACTERS:,} characters"
             raise ParseError(reason, text, MAX_CHARACTERS, "too large")
         self.text, self._pattern, self.at = text, pattern, 0
-        self._plain = _INVISIBLE.sub(" ", text)
+        self.plain = _INVISIBLE.sub(" ", text)
         if lambdas:
-            self._plain = self._plain.replace("λ", "\\")  # else it would be a letter of a name
-        self.words = [_SPELLINGS.get(word, word) for word in pattern.findall(self._plain) if word]
-        if len(self.words) > MAX_TOKENS:
+            self.plain = self.plain.replace("λ", "\\")  # else it would be a letter of a name
+        elif pattern is GOAL and may_have_latex(text):
+            self.plain = without_latex(without_comments(text))
+            self._pattern = re.compile(f"({_WORD})", re.VERBOSE)  # a new space opens no comment
+        self.raw = [word for word in self._pattern.findall(self.plain) if word]
+        if len(self.raw) > MAX_TOKENS:
             reason = f"the limit is {MAX_TOKENS:,} atoms, connectives and brackets"
             self.fail(reason, MAX_TOKENS, "too large")
-        self.words += "", "", ""
+        self.raw += "", "", ""
+        self.words = [_SPELLINGS.get(word, word) for word in self.raw]
 
     def peek(self, ahead: int = 0) -> str:
         return self.words[self.at + ahead]
@@ -100,23 +116,75 @@ class Tokens:
         if depth > MAX_NESTING:
             self.fail(f"the limit is {MAX_NESTING:,} levels of nesting", cause="too large")
 
+    @cached_property
+    def _spans(self) -> list[tuple[int, int]]:
+        return [match.span() for match in self._pattern.finditer(self.plain) if match[1]]
+
     def span(self, at: int) -> tuple[int, int]:
         """Where the token with this number stands in the text."""
-        end, spans = 0, (match.span() for match in self._pattern.finditer(self._plain) if match[1])
-        for place, span in enumerate(spans):
-            if place == at:
-                return span
-            end = span[1]
+        if at < len(self._spans):
+            return self._spans[at]
+        end = self._spans[-1][1] if self._spans else 0
         return end, end
+
+    def first_from(self, offset: int) -> int:
+        """The number of the first token that begins at this place in the text, or after it."""
+        return bisect_left(self._spans, (offset, 0))
+
+    def written(self, start: int, end: int) -> str:
+        """The text from one token up to another, on one line and with no comment."""
+        text = self.plain[self.span(start)[0] : self.span(end - 1)[1]]
+        return " ".join((without_comments(text) if self._pattern is GOAL else text).split())
+
+    def gap(self, at: int) -> str:
+        """What stands between this token and the one before."""
+        return self.plain[self.span(at - 1)[1] if at else 0 : self.span(at)[0]]
+
+    @cached_property
+    def _indents(self) -> list[int]:
+        """That of each token's line."""
+        found: list[int] = []
+        for at, (start, _) in enumerate(self._spans):
+            if at and "\n" not in self.gap(at):
+                found.append(found[-1])
+            else:
+                line = self.text[self.text.rfind("\n", 0, start) + 1 : start].expandtabs()
+                found.append(len(line) - len(line.lstrip()))
+        return found
+
+    def continues(self, first: int, at: int) -> bool:
+        """Whether a token is on the line of the one before, or is indented further than `first`."""
+        if not self.raw[at] or "\n" not in self.text or "\n" not in self.gap(at):
+            return bool(self.raw[at])
+        return self._indents[at] > self._indents[first]
+
+    @cached_property
+    def _partners(self) -> dict[int, int]:
+        found, opened = {}, list[int]()
+        for at, word in enumerate(self.raw):
+            if word in CLOSERS:
+                opened.append(at)
+            elif opened and word == CLOSERS[self.raw[opened[-1]]]:
+                found[opened.pop()] = at
+        return found
+
+    def after(self, at: int) -> int:
+        """The token that follows this one, or its partner if it is a bracket that is closed."""
+        return (self._partners.get(at, at) if self.raw[at] in CLOSERS else at) + 1
+
+    def is_unclosed(self, at: int) -> bool:
+        return self.raw[at] in CLOSERS and at not in self._partners
 
     def unexpected(self, wanted: str) -> NoReturn:
         """Fail at the next token."""
-        found = self.text[slice(*self.span(self.at))]
+        start, end = self.span(self.at)
+        command = re.compile(r"\\[A-Za-z]+").match(self.text, start) if start < end else None
+        found = command[0] if command else self.text[start:end]
         if found == "\ufffd" or "\udc80" <= found <= "\udcff":
             self.fail("this byte is not valid UTF-8: save the text as UTF-8")
-        if found.startswith(("{-", "/*")):
+        if found.startswith(("{-", "/*", "(*", "/-")):
             self.fail("this comment is never closed")
-        hint = " (a comment needs spaces around its # or --)" if found in ("#", "-") else ""
+        hint = f" ({_HINTS[found]})" if found in _HINTS else ""
         self.fail(f"expected {wanted}, found {repr(found[:40]) if found else 'the end'}{hint}")
 
     def refuse(self, what: str, at: int | None = None) -> NoReturn:

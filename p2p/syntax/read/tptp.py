@@ -11,7 +11,7 @@ import re
 from functools import reduce
 
 from p2p.kernel.props import FALSE, TRUE, And, Atom, Implies, Or, Prop, equivalence, negation
-from p2p.syntax.read.formulas import NEGATION, Grammar, Operator, formula
+from p2p.syntax.read.formulas import NEGATION, Grammar, Operator, formula, group
 from p2p.syntax.read.props import CONNECTIVES, RESERVED
 from p2p.syntax.read.tokens import Tokens, is_name
 
@@ -63,7 +63,7 @@ def _leaf(tokens: Tokens, is_argument: bool) -> Prop:
     return _atom(word)
 
 
-_GRAMMAR = Grammar(_CONNECTIVES, {"~": Operator(NEGATION, negation, 1)}, _leaf)
+_GRAMMAR = Grammar(_CONNECTIVES, {"~": Operator(NEGATION, negation, 1), "(": group(")")}, _leaf)
 
 
 def _skip_until(tokens: Tokens, *ends: str) -> None:

@@ -9,6 +9,7 @@ from p2p.kernel.terms import (
     App,
     CasePair,
     CaseSum,
+    Em,
     Left,
     Let,
     Pair,
@@ -30,6 +31,7 @@ RESERVED = frozenset(
     "O S tt nil cons pair left right inl inr None Some Eq Lt Gt xH xI xO true false "
     "Eval Inline".split()
 )
+CLASSICAL = "Require Classical_Prop."
 _NEED_A_TYPE = (Abs, Let, CasePair, CaseSum, Absurd)
 
 
@@ -103,12 +105,14 @@ def definition(name: str, goal: Goal, proof: Term) -> str:
                 out.append(f" | or_intror {x} => ")
                 yield under([x], right)
                 out.append(" end")
+            case Em():
+                out.append(f"Classical_Prop.classic ({formula(type_of(term).operands[0])})")
             case _:
                 out.append("I")
 
     def head(term: Term) -> Recursion[None]:
         """A term whose type Coq must find from the term alone."""
-        if isinstance(term, (Var, App)):
+        if isinstance(term, (Var, App, Em)):
             yield write(term, known=False)
         else:
             yield cast(term)

@@ -14,6 +14,7 @@ from p2p.kernel.terms import (
     App,
     CasePair,
     CaseSum,
+    Em,
     Left,
     Let,
     Pair,
@@ -28,6 +29,7 @@ from p2p.logic.datatypes import type_of
 from p2p.logic.goal import Goal
 from p2p.support.limits import Recursion, evaluate
 from p2p.syntax.names import in_ascii, variable
+from p2p.syntax.signs import GREEK
 from p2p.syntax.write.props import show_prop
 
 _RULES: dict[type, str] = {
@@ -41,19 +43,14 @@ _RULES: dict[type, str] = {
     Unit: "⊤I",
     Absurd: "⊥E",
     Let: "cut",
+    Em: "LEM",
 }
 _LATEX = str.maketrans(
     {"→": r"$\to$", "∧": r"$\land$", "∨": r"$\lor$", "¬": r"$\lnot$", "⊤": r"$\top$"}
     | {"⊥": r"$\bot$", "₁": "$_1$", "₂": "$_2$"}
 )
-_GREEK = dict(
-    zip(
-        "αβγδεζηθικλμνξπρστυφχψω",
-        "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
-        "upsilon phi chi psi omega".split(),
-        strict=True,
-    )
-)
+_GREEK = {letter: name for name, letter in GREEK.items()}
+_IN_ATOMS = {" ": r"\,", "<=": r"\le ", ">=": r"\ge ", "∈": r"\in ", "%": r"\%"}
 
 LATEX_OPENING = r"""\documentclass{article}
 \usepackage[landscape,margin=1.5cm]{geometry}
@@ -109,10 +106,15 @@ def as_text(goal: Goal, proof: Term) -> list[str]:
 
 
 def latex_name(name: str) -> str:
-    if name in _GREEK:
-        return f"\\{_GREEK[name]} "
-    if match := re.fullmatch(r"([A-Za-z?])([0-9]*)('*)", name):
-        return match[1] + (f"_{{{match[2]}}}" if match[2] else "") + match[3]
+    if len(pieces := re.findall(r"[\w'✝?]+|[<>]=|.", name)) > 1:
+        return "".join(map(latex_name, pieces))
+    if name in _IN_ATOMS or re.fullmatch(r"[0-9]+|[-()\[\].,=<>+*/:]", name):
+        return _IN_ATOMS.get(name, name)
+    if match := re.fullmatch(r"(.)(?:_([A-Za-z0-9]+)|([0-9]*))('*)", name):
+        letter, index = match[1], match[2] or match[3]
+        if letter in _GREEK or re.fullmatch("[A-Za-z?]", letter):
+            letter = f"\\{_GREEK[letter]} " if letter in _GREEK else letter
+            return letter + (f"_{{{index}}}" if index else "") + match[4]
     return r"\textit{" + in_ascii(name).replace("_", r"\_") + "}"
 
 

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from p2p.kernel.props import FALSE, And, Atom, Binary, Data, Implies, Or, Prop, atoms
-from p2p.syntax.names import HASKELL_KEYWORDS, atom_names
+from p2p.syntax.names import HASKELL_KEYWORDS, atom_names, is_applied
 
 Notation = Literal["haskell", "ascii", "unicode", "coq", "latex"]
 
@@ -45,17 +45,21 @@ def equivalent_pair(prop: Prop) -> tuple[Prop, Prop] | None:
     return None
 
 
-def _logical(node: Prop, notation: Notation) -> _Layout:
+def _logical(node: Prop, notation: Notation, explicit: bool) -> _Layout:
     symbols = _SYMBOLS[notation]
     if pair := equivalent_pair(node):
         # Readers, and Coq, differ on whether ↔ is looser than →. Parentheses settle it.
-        return 0, [(pair[0], 2), f" {symbols.equivalence} ", (pair[1], 2)]
+        level = 4 if explicit else 2
+        return 0, [(pair[0], level), f" {symbols.equivalence} ", (pair[1], level)]
     if not isinstance(node, Binary):
         return 5, [symbols.falsity if node is FALSE else symbols.truth]
     if isinstance(node, Implies) and node.right is FALSE:
         return 4, [symbols.negation, (node.left, 4)]
     level = 1 if isinstance(node, Implies) else 2 if isinstance(node, Or) else 3
-    return level, [(node.left, level + 1), f" {symbols[level]} ", (node.right, level)]
+    left, right = level + 1, level
+    if explicit:  # but a chain of ∧ or of ∨ has only one meaning
+        left, right = 4, level if level > 1 and type(node.right) is type(node) else 4
+    return level, [(node.left, left), f" {symbols[level]} ", (node.right, right)]
 
 
 def _haskell(node: Prop, synonym: str | None) -> _Layout:
@@ -82,10 +86,11 @@ def show_prop(
     notation: Notation = "haskell",
     name: Callable[[Atom], str] | None = None,
     synonym: str | None = None,
+    explicit: bool = False,
 ) -> str:
     """`name` overrides how atoms are written. `synonym` is a Haskell type for equivalences.
 
-    Only Haskell's notation has `Data` types.
+    Only Haskell's notation has `Data` types. An `explicit` formula leaves nothing to precedence.
     """
     if name is None and notation == "haskell":
         name = atom_names(atoms(prop), lambda text: text.replace("?", "t"), HASKELL_KEYWORDS)
@@ -96,9 +101,12 @@ def show_prop(
         if isinstance(item, str):
             out.append(item)
         elif isinstance(node := item[0], Atom):
-            out.append(name(node) if name else node.name)
+            text = name(node) if name else node.name
+            out.append(f"({text})" if item[1] == 5 and is_applied(node) and " " in text else text)
         else:
             haskell = notation == "haskell"
-            level, parts = _haskell(node, synonym) if haskell else _logical(node, notation)
+            level, parts = (
+                _haskell(node, synonym) if haskell else _logical(node, notation, explicit)
+            )
             todo += reversed(["(", *parts, ")"] if level < item[1] else parts)
     return "".join(out)

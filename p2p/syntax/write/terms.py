@@ -17,6 +17,7 @@ from p2p.kernel.terms import (
     CasePair,
     CaseSum,
     Construct,
+    Em,
     Hole,
     Left,
     Let,
@@ -118,6 +119,8 @@ def _layout(
         case Match(patterns, subject, bodies):
             pairs = zip(patterns, bodies, strict=True)
             return _cases(subject, [(name, fresh(n), body) for (name, n), body in pairs], arrow)
+        case Em():
+            return _CLOSED, ("em",)
     assert isinstance(node, Unit)
     return _CLOSED, ("()",)
 

@@ -1,0 +1,194 @@
+"""A proof in Fitch's style: numbered lines, with a bar beside each subproof.
+
+Invariant: a line is written only when a later one needs it, and never while the same formula is in
+reach. So taking a pair apart costs a line only for each half that is used.
+
+    1 │ p ∧ q   Premise
+      ├──
+    2 │ q       ∧E 1
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from p2p.kernel.props import FALSE, Prop
+from p2p.kernel.terms import (
+    Abs,
+    Absurd,
+    App,
+    CasePair,
+    CaseSum,
+    Em,
+    Left,
+    Let,
+    Pair,
+    Right,
+    Term,
+    Var,
+)
+from p2p.logic.datatypes import plain, type_of
+from p2p.logic.goal import Goal
+from p2p.support.limits import Recursion, evaluate
+from p2p.syntax.write.props import equivalent_pair, show_prop
+
+PREMISE, ASSUMPTION = "Premise", "Assumption"
+
+
+class Line(NamedTuple):
+    """`depth` counts the subproofs around it. It `cites` lines, as "3", and subproofs, as "4–6"."""
+
+    depth: int
+    formula: Prop
+    rule: str
+    cites: tuple[str, ...] = ()
+
+
+class _Half(NamedTuple):
+    """A variable for one side of a conjunction, which has no line of its own yet."""
+
+    formula: Prop
+    whole: Prop | _Half
+
+
+#: A variable's formula has a line in reach, unless it is a `_Half`.
+_Variable = Prop | _Half
+#: Writes the lines of a subproof after its assumption, and gives the number of its conclusion.
+_Body = Callable[[], Recursion[int]]
+
+
+def _formula(variable: _Variable) -> Prop:
+    return variable.formula if isinstance(variable, _Half) else variable
+
+
+def _named(rule: str, implication: Prop) -> str:
+    return rule.replace("→", "¬") if implication.operands[1] is FALSE else rule
+
+
+class _Writer:
+    def __init__(self) -> None:
+        self.lines: list[Line] = []
+        self.depth = 0
+        self.scope: list[_Variable] = []
+        #: The number of a line in reach for each formula, in the order that they were written.
+        self.reach: dict[Prop, int] = {}
+
+    def write(self, formula: Prop, rule: str, *cites: int | str) -> int:
+        self.lines.append(Line(self.depth, formula, rule, tuple(map(str, cites))))
+        self.reach.setdefault(formula, len(self.lines))
+        return len(self.lines)
+
+    def conclude(self, number: int) -> int:
+        """A proof ends with its conclusion, on a line that is not taken for granted."""
+        line = self.lines[number - 1]
+        if number < len(self.lines) or line.rule in (PREMISE, ASSUMPTION):
+            return self.write(line.formula, "R", number)
+        return number
+
+    def subproof(self, assumed: Prop, body: _Body) -> Recursion[str]:
+        known, self.depth = len(self.reach), self.depth + 1
+        first = self.write(assumed, ASSUMPTION)
+        last = self.conclude((yield body()))
+        while len(self.reach) > known:
+            self.reach.popitem()
+        self.depth -= 1
+        return f"{first}–{last}"
+
+    def under(self, body: Term, *bound: _Variable) -> Recursion[int]:
+        self.scope += bound
+        number = yield self.derive(body)
+        del self.scope[-len(bound) :]
+        return number
+
+    def apply(self, function: _Variable, argument: Callable[[], Recursion[int]]) -> Recursion[int]:
+        formula = _formula(function)
+        rule = _named("→E", formula)
+        is_direction = isinstance(function, _Half) and equivalent_pair(_formula(function.whole))
+        if isinstance(function, _Half) and is_direction and formula not in self.reach:
+            function, rule = function.whole, "↔E"
+        cites = (yield self.fetch(function)), (yield argument())
+        return self.reach.get(formula.operands[1]) or self.write(formula.operands[1], rule, *cites)
+
+    def applied(self, function: _Variable) -> Recursion[str]:
+        """A subproof from the left side of an implication to its right."""
+        assumed = _formula(function).operands[0]
+        return self.subproof(assumed, partial(self.apply, function, partial(self.fetch, assumed)))
+
+    def fetch(self, variable: _Variable) -> Recursion[int]:
+        if (formula := _formula(variable)) in self.reach:
+            return self.reach[formula]
+        assert isinstance(variable, _Half)
+        if equivalent_pair(_formula(variable.whole)):  # no rule gives one direction at once
+            return self.write(formula, _named("→I", formula), (yield self.applied(variable)))
+        return self.write(formula, "∧E", (yield self.fetch(variable.whole)))
+
+    def variable(self, term: Term) -> Recursion[_Variable]:
+        if isinstance(term, Var):
+            return self.scope[-1 - term.index]
+        yield self.derive(term)
+        return type_of(term)
+
+    def direction(self, term: Term) -> Recursion[str]:
+        """The subproof that an implication's proof amounts to."""
+        if not isinstance(term, Abs):
+            return (yield self.applied((yield self.variable(term))))
+        assumed = type_of(term).operands[0]
+        return (yield self.subproof(assumed, partial(self.under, term.body, assumed)))
+
+    def derive(self, term: Term) -> Recursion[int]:
+        if (formula := type_of(term)) in self.reach:
+            return self.reach[formula]
+        match term:
+            case Var(index):
+                return (yield self.fetch(self.scope[-1 - index]))
+            case Abs():
+                return self.write(formula, _named("→I", formula), (yield self.direction(term)))
+            case App(function, argument):
+                head = yield self.variable(function)
+                return (yield self.apply(head, partial(self.derive, argument)))
+            case Pair(first, second):
+                rule, part = (
+                    ("↔I", self.direction) if equivalent_pair(formula) else ("∧I", self.derive)
+                )
+                return self.write(formula, rule, (yield part(first)), (yield part(second)))
+            case CasePair(subject, body):
+                whole = yield self.variable(subject)
+                halves = (_Half(half, whole) for half in type_of(subject).operands)
+                return (yield self.under(body, *halves))
+            case Left(value) | Right(value):
+                return self.write(formula, "∨I", (yield self.derive(value)))
+            case CaseSum(subject, left, right):
+                cites = [(yield self.derive(subject))]
+                for side, body in zip(type_of(subject).operands, (left, right), strict=True):
+                    cites.append((yield self.subproof(side, partial(self.under, body, side))))
+                return self.write(formula, "∨E", *cites)
+            case Let(value, body):
+                return (yield self.under(body, (yield self.variable(value))))
+            case Absurd(value):
+                number = yield self.derive(value)
+                return number if formula is FALSE else self.write(formula, "⊥E", number)
+        return self.write(formula, "LEM" if isinstance(term, Em) else "⊤I")
+
+
+def lines_of(goal: Goal, proof: Term) -> list[Line]:
+    writer = _Writer()
+    for given in goal.given:
+        writer.scope.append(formula := plain(given.type))
+        writer.write(formula, PREMISE)
+    writer.conclude(evaluate(writer.derive(goal.body(proof))))
+    return writer.lines
+
+
+def as_text(goal: Goal, proof: Term) -> list[str]:
+    lines = lines_of(goal, proof)
+    bars = ("│ " * x.depth + ("┌ " if x.rule == ASSUMPTION else "│ ") for x in lines)
+    lefts = [bar + show_prop(x.formula, "unicode") for bar, x in zip(bars, lines, strict=True)]
+    digits, width, out = len(str(len(lines))), min(max(map(len, lefts)), 100), []
+    for number, (left, line) in enumerate(zip(lefts, lines, strict=True), 1):
+        why = f"{line.rule} {', '.join(line.cites)}".rstrip()
+        out.append(f"{number:{digits}} {left:{width}}   {why}")
+        if line.rule == ASSUMPTION or number == len(goal.given):
+            out.append(f"{'':{digits}} {'│ ' * line.depth}├──")
+    return out

@@ -57,6 +57,7 @@ djinn:
 judges: djinn
 	@sh scripts/ensure-tool coqc coq "The tests that need Coq will be skipped."
 	@sh scripts/ensure-tool dot graphviz "The test that needs Graphviz will be skipped."
+	@sh scripts/ensure-tool chromedriver chromium-driver "The tests in a browser will be skipped."
 
 setup: .venv/ready ghc
 

@@ -20,8 +20,16 @@ setup(
         "p2p.paper": ["weights/*.npz"],
         "p2p.learned": ["weights/*.npz"],
         "p2p.haskell": ["*.hs"],
+        "p2p.web": ["static/*"],
     },
-    install_requires=["numpy>=1.26", "pexpect>=4.9", "python-sat>=1.8.dev17", "threadpoolctl>=3"],
+    install_requires=[
+        "bottle>=0.13",
+        "numpy>=1.26",
+        "pexpect>=4.9",
+        "python-sat>=1.8.dev17",
+        "threadpoolctl>=3",
+        "waitress>=3.0.1",
+    ],
     # Chainer builds only under build-constraints.txt, so a plain install must not depend on it.
     extras_require={
         "train": [

@@ -10,6 +10,7 @@ from p2p.oracle.checker import Checker
 from p2p.paper.paths import Step
 from p2p.paper.procedure.guide import Guide
 from p2p.support.errors import P2PError
+from p2p.web import serve
 
 __version__ = "0.1.0"
 
@@ -30,4 +31,5 @@ __all__ = [
     "prove",
     "prove_all",
     "render",
+    "serve",
 ]

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from pathlib import Path
 from random import Random
 
@@ -99,6 +100,17 @@ def damaged(rng, proof, holes=True):
 def p2p_command(*arguments, **options):
     options = {"env": ENV, "encoding": "utf-8", "timeout": 120, **options}
     return subprocess.run([*P2P, *arguments], capture_output=True, **options)
+
+
+@contextmanager
+def serving():
+    """A running `p2p serve`, and its URL."""
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([*P2P, "serve", "--port", "0"], env=ENV, **pipes) as server:
+        try:
+            yield server, server.stdout.readline().strip()
+        finally:
+            server.terminate()
 
 
 def wait_for(condition, seconds=60):

@@ -8,7 +8,7 @@ import pytest
 from helpers import ROOT
 
 #: Each imports only from those before it.
-FOLDERS = "support kernel logic syntax oracle provers nn paper learned training api cli".split()
+FOLDERS = "support kernel logic syntax oracle provers nn paper learned training api web cli".split()
 
 
 def imports(path):

@@ -131,6 +131,8 @@ def _context_uniform(request: Request) -> Engine:
     )
 
 
+#: The engines that are Procedure 1 with some guide.
+PROCEDURE_1 = ("paper", "paper-shared", "adapted", "uniform")
 #: What loads each engine.
 ENGINES: dict[str, Callable[[Request], Engine]] = {
     "auto": _auto,

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from p2p.api.certify import certified
-from p2p.api.engines import ENGINES, Engine, Request
+from p2p.api.engines import ENGINES, PROCEDURE_1, Engine, Request
 from p2p.api.explanation import explained
 from p2p.api.models import ModelChoice, load_guide
 from p2p.api.result import Result, is_classical, with_goal
@@ -88,8 +88,7 @@ def _open_solver(settings: _Settings) -> Iterator[Callable[[Source], Result]]:
 
         engine = classically(engine)
     if settings.explain:
-        guided = name in ("paper", "paper-shared", "adapted", "uniform")
-        explainer = load_guide(name, model) if guided else load_guide("paper", None)
+        explainer = load_guide(name, model) if name in PROCEDURE_1 else load_guide("paper", None)
     with open_checker(checker) if isinstance(checker, str) else nullcontext(checker) as opened:
         yield partial(_solve, settings, engine, opened, explainer)
 

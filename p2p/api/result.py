@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from importlib import import_module
 from typing import Any, Literal, TypedDict, get_args
 
 from p2p.kernel.terms import Term, size
@@ -82,6 +83,10 @@ class Result:
     def to_json(self) -> dict[str, Any]:
         """The object that `--format json` prints. Keys that do not apply are left out."""
         return {key: value for key in _KEYS if (value := getattr(self, key)) is not None}
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows. The formats import this module, so that one is found by name."""
+        return import_module("p2p.api.formats.pictures").for_a_notebook(self)
 
 
 def goal_of(result: Result) -> Goal:

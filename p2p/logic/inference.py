@@ -37,6 +37,8 @@ from p2p.support.limits import Tick, no_limit
 
 #: Types of variables, outermost binder first, and a type to be proved.
 Judgement = tuple[tuple[Type, ...], Type]
+#: What each hole of a term must prove, or None if the term does not fit its goal.
+Verdict = tuple[Prop, ...] | None
 
 
 def _rule(
@@ -143,7 +145,7 @@ def principal_type(term: Term) -> Prop | None:
     return types[0] if types else None
 
 
-def obligations(goal: Prop, term: Term) -> tuple[Prop, ...] | None:
+def obligations(goal: Prop, term: Term) -> Verdict:
     """What each hole must prove for `term` to prove `goal`, or None if `term` does not fit."""
     if not (typing := infer(subterms(term), goal)).fits:
         return None

@@ -11,11 +11,10 @@ from typing import Protocol
 from p2p.kernel.props import Prop
 from p2p.kernel.terms import Term
 from p2p.logic import inference
+from p2p.logic.inference import Verdict
 from p2p.support.errors import P2PError
 
 CHECKERS = ("builtin", "ghci")
-
-Verdict = tuple[Prop, ...] | None
 
 
 class Checker(Protocol):

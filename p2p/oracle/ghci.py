@@ -12,7 +12,7 @@ from typing import Self
 
 from p2p.kernel.props import Prop
 from p2p.kernel.terms import Term
-from p2p.oracle.checker import Verdict
+from p2p.logic.inference import Verdict
 from p2p.oracle.process import GhciLost, GhciProcess
 from p2p.oracle.queries import Queries
 from p2p.support.errors import CheckerError

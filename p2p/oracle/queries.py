@@ -13,8 +13,8 @@ from functools import lru_cache
 
 from p2p.kernel.props import And, Binary, Implies, Or, Prop, atoms, subformulas
 from p2p.kernel.terms import Term
+from p2p.logic.inference import Verdict
 from p2p.logic.unification import substitute, unknowns
-from p2p.oracle.checker import Verdict
 from p2p.support.errors import CheckerError, ParseError
 from p2p.syntax.read.props import parse_prop
 from p2p.syntax.write.props import show_prop

@@ -66,7 +66,7 @@ def _serve(opener: Opener[Any, Any], parent: Connection) -> None:
 
 
 @contextmanager
-def _started(opener: Opener[Any, Any], jobs: int) -> Iterator[list[Connection]]:
+def started(opener: Opener[Any, Any], jobs: int) -> Iterator[list[Connection]]:
     """A pipe to each worker. They share no queue or lock, so any may be stopped at any time."""
     from multiprocessing import get_context, resource_tracker
 
@@ -111,7 +111,7 @@ def ordered_map(
 
     waiting, done = deque(enumerate(items)), {}
     busy: dict[Any, int] = {}
-    with _started(opener, min(jobs, len(items))) as pipes:
+    with started(opener, min(jobs, len(items))) as pipes:
         idle = list(pipes)
         for wanted in range(len(items)):
             while wanted not in done:
@@ -121,12 +121,12 @@ def ordered_map(
                     with suppress(ConnectionError):  # reading from it will say why
                         pipe.send(item)
                 for pipe in cast("list[Connection]", wait(busy)):
-                    done[busy.pop(pipe)] = _receive(pipe)
+                    done[busy.pop(pipe)] = receive(pipe)
                     idle.append(pipe)
             yield done.pop(wanted)
 
 
-def _receive(pipe: Connection) -> Any:
+def receive(pipe: Connection) -> Any:
     try:
         answer, error = pipe.recv()
     except (EOFError, OSError):

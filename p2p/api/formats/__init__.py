@@ -4,10 +4,19 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Iterable, Iterator
+from types import ModuleType
 
 from p2p.api.formats import documents, readable
 from p2p.api.result import Result
 from p2p.support.errors import P2PError
+
+
+def _pictures() -> ModuleType:
+    """Imported late, as most answers need none."""
+    from p2p.api.formats import pictures
+
+    return pictures
+
 
 #: Each gives its text a piece at a time, as the results come.
 FORMATS: dict[str, Callable[[Iterable[Result]], Iterator[str]]] = {
@@ -21,6 +30,8 @@ FORMATS: dict[str, Callable[[Iterable[Result]], Iterator[str]]] = {
     "latex": documents.latex_document,
     "dot": documents.graphs,
     "szs": readable.szs,
+    "html": lambda results: _pictures().html_page(results),
+    "svg": lambda results: _pictures().svg_picture(results),
 }
 
 

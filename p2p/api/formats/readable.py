@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 
-from p2p.api.result import Result, goal_of, plain_proofs
+from p2p.api.result import Result, goal_of, plain_proofs, reading_of
 from p2p.kernel.props import atoms
 from p2p.kernel.terms import Term
 from p2p.logic.datatypes import plain
@@ -20,7 +20,7 @@ MAX_TREE = 1000
 TOO_LARGE = f"the proof has more than {MAX_TREE:,} nodes, which is too large to draw"
 
 
-def falsified(result: Result) -> str:
+def _falsified(result: Result) -> str:
     """The assignment of a classical countermodel, in words."""
     assert result.countermodel
     values = show_model.assignment(goal_of(result).prop, result.countermodel)
@@ -28,7 +28,7 @@ def falsified(result: Result) -> str:
     return "it is false" + f" when {', '.join(others)}{' and ' * bool(others)}{last}" * bool(last)
 
 
-def caveats(result: Result) -> list[str]:
+def _caveats(result: Result) -> list[str]:
     """What a countermodel takes for granted."""
     goal, lines = goal_of(result), []
     options = goal.given[: len(goal.given) - goal.premises]
@@ -43,12 +43,12 @@ def refutation(result: Result) -> list[str]:
     """Lines that say why a refuted goal has no proof."""
     assert result.countermodel
     if result.logic == "classical":
-        return [f"refuted: {falsified(result)}", *caveats(result)]
+        return [f"refuted: {_falsified(result)}", *_caveats(result)]
     lines = ["refuted: it fails in world w0 of this Kripke model"]
     lines += [f"  {line}" for line in show_model.as_text(result.countermodel)]
     if result.classical is not None:
         lines.append("It holds classically." if result.classical else "It fails classically too.")
-    return lines + caveats(result)
+    return lines + _caveats(result)
 
 
 def without_proof(result: Result) -> list[str]:
@@ -68,7 +68,7 @@ def without_proof(result: Result) -> list[str]:
     return lines
 
 
-def _givens(result: Result, in_unicode: bool = False) -> list[str]:
+def givens(result: Result, in_unicode: bool = False) -> list[str]:
     if not result.given:
         return []
     goal = goal_of(result)
@@ -83,7 +83,7 @@ def _givens(result: Result, in_unicode: bool = False) -> list[str]:
     return lines
 
 
-def excluded_middle(result: Result) -> list[str]:
+def _excluded_middle(result: Result) -> list[str]:
     if result.excluded_middle is None:
         return []
     if not result.excluded_middle:
@@ -92,8 +92,8 @@ def excluded_middle(result: Result) -> list[str]:
     return [f"It uses excluded middle (em) for {', '.join(result.excluded_middle)}.{needed}"]
 
 
-def _remarks(result: Result) -> list[str]:
-    lines = excluded_middle(result)
+def remarks(result: Result) -> list[str]:
+    lines = _excluded_middle(result)
     if result.proofs is None and result.unique is False:
         lines.append("This is not the only proof: --all N lists more.")
     elif result.exhaustive:
@@ -125,12 +125,15 @@ def _answers(
             for number, (first, *rest) in enumerate(proofs(result), 1):
                 label = "proved" if number == 1 else "or"
                 lines += [f"{label:>6}: {first}".rstrip(), *(f"  {line}" for line in rest)]
-            lines += _remarks(result)
+            lines += remarks(result)
         else:
             lines = without_proof(result)
         heading = show_prop(goal_of(result).conclusion, "unicode") if in_unicode else result.goal
-        heading += f"\n  read as: {result.reading}" * bool(result.reading and not in_unicode)
-        yield "\n  ".join([heading, *_givens(result, in_unicode), *lines])
+        if result.reading and not in_unicode:
+            heading += f"\n  read as: {result.reading}"
+        elif in_unicode and goal_of(result).premises:
+            heading = reading_of(goal_of(result))
+        yield "\n  ".join([heading, *givens(result, in_unicode), *lines])
 
 
 def text(results: Iterable[Result]) -> Iterator[str]:
@@ -186,7 +189,7 @@ def szs(results: Iterable[Result]) -> Iterator[str]:
         lines.append(f"The logic is {result.logic or 'intuitionistic'}.")
         lines[-1] += " The goal holds classically." * bool(result.classical)
         if result.status != "error":
-            lines += [line.strip() for line in _givens(result)]
+            lines += [line.strip() for line in givens(result)]
         if result.countermodel or result.proof:
             form = "Proof" if result.proof else "Model"
             body = (

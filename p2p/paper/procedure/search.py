@@ -18,11 +18,11 @@ import heapq
 import math
 import sys
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count, islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from p2p.kernel.props import Prop
 from p2p.kernel.terms import Term, Var
@@ -54,6 +54,16 @@ def choices(variables: int) -> Iterator[Term]:
     yield from SHAPES
 
 
+class Expansion(NamedTuple):
+    """A term that left the queue, and the hole that was filled, by its number from the left."""
+
+    term: Term
+    likelihood: float
+    hole: int
+    obligation: Prop
+    probabilities: Sequence[float]
+
+
 @dataclass(slots=True)
 class _Candidate:
     """`parent` with `choice` in the hole at `holes[place]`. `cost` is -log likelihood."""
@@ -65,6 +75,7 @@ class _Candidate:
     choice: Term
     #: None until it is worked out. Then whether it fits the goal, and what it expands to.
     fits: bool | None = None
+    expansion: Expansion | None = None
     children: Sequence[_Candidate] = ()
 
     def term(self) -> Term:
@@ -115,25 +126,26 @@ class _Scout:
                 q.size <= OBLIGATION_LIMIT for q in obligations
             )
             if each.fits and obligations:
-                fitting.append((each, term, holes := each.open_holes()))
+                fitting.append((each, term, holes := each.open_holes(), obligations))
                 asked += zip(holes, obligations, strict=True)
         began = time.monotonic()
         rows = iter(self.score(asked) if asked else ())
         self.guide_seconds += time.monotonic() - began
-        for each, term, holes in fitting:
-            each.children = list(
-                self._fillings(each.cost, term, holes, [next(rows) for _ in holes])
-            )
+        for each, term, holes, obligations in fitting:
+            scores = [next(rows) for _ in holes]
+            best = [max(row) for row in scores]
+            place, likelihood = best.index(max(best)), math.exp(-each.cost)
+            each.expansion = Expansion(term, likelihood, place, obligations[place], scores[place])
+            each.children = list(self._fillings(each.cost, holes, each.expansion))
             self.unknown.add(each.children)
 
     def _fillings(
-        self, cost: float, term: Term, holes: tuple[Path, ...], scores: list[Sequence[float]]
+        self, cost: float, holes: tuple[Path, ...], expansion: Expansion
     ) -> Iterator[_Candidate]:
-        best = [max(row) for row in scores]
-        place = best.index(max(best))
+        term, _, place, _, scores = expansion
         variables = scope(holes[place])
         for choice in choices(variables):
-            p = choice_probability(scores[place], choice.rule, variables if self.shared else 1)
+            p = choice_probability(scores, choice.rule, variables if self.shared else 1)
             yield _Candidate(
                 cost - math.log(max(p, sys.float_info.min)), term, holes, place, choice
             )
@@ -146,11 +158,12 @@ def synthesize(
     deadline: float,
     shared: bool = False,
     most_expansions: float = math.inf,
+    watch: Callable[[Expansion], object] | None = None,
 ) -> Outcome:
     """Search until a proof is found or `time.monotonic()` passes `deadline`.
 
     The pseudo-code gives each variable the whole of p(Var). With `shared` they divide it evenly, as
-    a remark after it says.
+    a remark after it says. `watch` is told of each expansion in turn.
     """
     check, queue, expansions = TimedChecker(checker, goal, deadline), _Queue(), 0
     scout, proofs = _Scout(goal, guide, check, shared), list[Term]()
@@ -166,8 +179,10 @@ def synthesize(
             if proofs or expansions >= most_expansions:
                 break
             expansions += 1
+            if watch and candidate.expansion:
+                watch(candidate.expansion)
             queue.add(candidate.children)
-            candidate.children = ()
+            candidate.children, candidate.expansion = (), None
     return Outcome(
         tuple(proofs),
         expansions=expansions,

@@ -34,6 +34,7 @@ _SPELLINGS = {"∷": "::"} | {
     for spelling in f"{sign.ascii} {sign.unicode}".split()
     if spelling != "=>" and not spelling.isalpha()
 }
+_UNICODE_CONNECTIVES = {s: to for s, to in _SPELLINGS.items() if not (s.isascii() or to.isalpha())}
 _LONG_SIGNS = {*(s for s in _SPELLINGS if len(s) > 1), *"=> :: := <= >= <> != ++".split()}
 _WORD = rf"""
     [^\W\d][\w'✝]* | [),] | \d+ | ={{4,}} | ─{{3,}}
@@ -92,7 +93,10 @@ class Tokens:
             reason = f"the limit is {MAX_TOKENS:,} atoms, connectives and brackets"
             self.fail(reason, MAX_TOKENS, "too large")
         self.raw += "", "", ""
-        self.words = [_SPELLINGS.get(word, word) for word in self.raw]
+        spellings = (
+            _SPELLINGS if pattern is GOAL else {"<=>": "<->", "+": "|"} | _UNICODE_CONNECTIVES
+        )
+        self.words = [spellings.get(word, word) for word in self.raw]
 
     def peek(self, ahead: int = 0) -> str:
         return self.words[self.at + ahead]

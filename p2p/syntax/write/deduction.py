@@ -62,22 +62,22 @@ LATEX_OPENING = r"""\documentclass{article}
 LATEX_CLOSING = r"\end{document}"
 
 
-class _Line(NamedTuple):
+class Inference(NamedTuple):
     """With no `rule` it is the hypothesis `labels[0]`. Otherwise it discharges its `labels`."""
 
     conclusion: Prop
     rule: str | None
     labels: list[str]
-    premises: list[_Line]
+    premises: list[Inference]
 
 
-def _tree(goal: Goal, proof: Term) -> _Line:
+def tree_of(goal: Goal, proof: Term) -> Inference:
     """Each discharged hypothesis has a label of its own."""
     fresh = (variable(number, goal.given_names) for number in count())
 
-    def build(term: Term, scope: Sequence[str]) -> Recursion[_Line]:
+    def build(term: Term, scope: Sequence[str]) -> Recursion[Inference]:
         if isinstance(term, Var):
-            return _Line(type_of(term), None, [scope[-1 - term.index]], [])
+            return Inference(type_of(term), None, [scope[-1 - term.index]], [])
         labels, premises = [], []
         for bound, child in zip(binds(term), children(term), strict=True):
             labels += (new := list(islice(fresh, bound)))
@@ -85,14 +85,14 @@ def _tree(goal: Goal, proof: Term) -> _Line:
         rule, main = _RULES[type(term)], (term.function if isinstance(term, App) else term).type
         if isinstance(main, Implies) and main.right is FALSE:
             rule = rule.replace("→", "¬")
-        return _Line(type_of(term), rule, labels, premises)
+        return Inference(type_of(term), rule, labels, premises)
 
     return evaluate(build(goal.body(proof), goal.given_names))
 
 
 def as_text(goal: Goal, proof: Term) -> list[str]:
     """Each conclusion stands over its premises."""
-    lines, todo = [], [(_tree(goal, proof), "", "")]
+    lines, todo = [], [(tree_of(goal, proof), "", "")]
     while todo:
         (conclusion, rule, labels, premises), branch, trunk = todo.pop()
         why = f"{rule}, discharging" if rule and labels else rule or "hypothesis"
@@ -123,7 +123,7 @@ def latex_prop(prop: Prop) -> str:
 
 
 def as_latex(goal: Goal, proof: Term) -> list[str]:
-    lines, todo = [], [_tree(goal, proof)]
+    lines, todo = [], [tree_of(goal, proof)]
     while todo:  # backwards, since bussproofs wants the premises first
         conclusion, rule, labels, premises = todo.pop()
         formula, marks = latex_prop(conclusion), ",".join(map(latex_name, labels))

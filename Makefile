@@ -12,7 +12,7 @@ EXPERIMENT = $(BIN)/python -m experiments $@ $(call option,profile,PROFILE) $(ca
 	$(call option,ranks,RANKS) $(call option,again,AGAIN) $(call option,guide,GUIDE) \
 	$(call option,model,MODEL) $(call option,records,RECORDS) $(call option,reading,READING)
 STAGES := data train train-paper train-adapted train-obligation-free train-seq2seq table-acc \
-	seq2seq-eval report readings shortfall goals fit-weights publish
+	seq2seq-eval report readings seeds shortfall goals fit-weights publish
 
 .NOTPARALLEL:
 .PHONY: help setup ghc djinn judges prove test lint reproduce synth-eval bench bench-step \
@@ -37,6 +37,7 @@ help:
 	@echo "make context-designs  compare designs of that network on a short budget [FILES=]"
 	@echo "make hard-eval        that engine on 500 hard theorems, beside no network [TIMEOUT= ENGINES=]"
 	@echo "make readings     train and compare each reading of the data set (cpu: several hours)"
+	@echo "make seeds        the headline figures for three seeds (cpu: about two hours)"
 	@echo "make shortfall    retrain the main model with one change at a time (cpu: several hours)"
 	@echo "make goals        write the synthesis goals and the training proofs as text"
 	@echo "make bench        time our engines and Djinn [FILES='goals.txt folder' TIMEOUT= ENGINES=]"

@@ -21,6 +21,7 @@ from experiments.paper import (
     own_model,
     readings,
     recorded,
+    seeds,
     shortfall,
     step_benchmark,
     synthesis,
@@ -49,6 +50,7 @@ _STAGES = (
     "context-designs",
     "hard-eval",
     "readings",
+    "seeds",
     "shortfall",
     "goals",
     "bench",
@@ -115,6 +117,7 @@ def _run(arguments: argparse.Namespace) -> int:
         "context-designs": lambda: designs.show(run, _paths(arguments.files)),
         "hard-eval": lambda: hard.show(run, engines, arguments.timeout),
         "readings": lambda: readings.show(run, hardware),
+        "seeds": lambda: seeds.show(run, hardware),
         "shortfall": lambda: shortfall.show(run, hardware),
         "goals": lambda: goals.export(run),
         "bench": lambda: bench.show(

@@ -1,54 +1,33 @@
 """`make readings`: the main model, trained in full under each reading of the data set.
 
 Invariant: `chosen` sees only the training side, and no validation goal is tried before it has
-spoken. A goal's limit is a number of expansions, so the counts hardly depend on the machine.
+spoken.
 """
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import asdict, replace
-from functools import partial
-from pathlib import Path
 
 import numpy as np
-from threadpoolctl import threadpool_limits
-from tqdm import tqdm
 
 from experiments import records
-from experiments.goals import SETS, choose_goals
+from experiments.goals import SETS
 from experiments.paper import published
+from experiments.paper.counted import expansions_needed, proved
 from experiments.paper.recipes import CANDIDATES, READINGS
 from experiments.paper.training import Hardware, train_if_needed
 from experiments.records import Record, Row
 from experiments.run import Run
 from experiments.tables import Table
-from p2p.api.models import load_guide
-from p2p.kernel.props import Prop
 from p2p.kernel.terms import Rule
 from p2p.nn.store import load_as
-from p2p.oracle.checker import BuiltinChecker
 from p2p.paper.network.model import Network
-from p2p.paper.procedure.search import synthesize
-from p2p.support.workers import ordered_map
 from p2p.training.evaluation import predicted_rules
 
 EXPANSIONS = 1000
 SIDES = ("training", "validation")
 _DEEP = 10
-
-
-@contextmanager
-def _prover(weights: Path, expansions: int) -> Iterator[Callable[[Prop], list[bool]]]:
-    """Whether a goal is proved with the whole of p(Var), and with it shared."""
-    search = partial(synthesize, guide=load_guide("paper", weights), checker=BuiltinChecker())
-    with threadpool_limits(1):
-        yield lambda goal: [
-            bool(search(goal, deadline=math.inf, shared=shared, most_expansions=expansions).proofs)
-            for shared in (False, True)
-        ]
 
 
 def measure(trial: Run, side: str) -> Row:
@@ -63,14 +42,10 @@ def measure(trial: Run, side: str) -> Row:
             key: np.bincount(rules, minlength=len(Rule)).tolist()
             for key, rules in (("nodes", sample.rules), ("right", sample.rules[right]))
         }
-        row |= {key: dict.fromkeys(SETS, 0) for key in ("tried", "whole", "shared")}
-        goals = choose_goals(trial, side=side)
-        props = [proofs.goal(index) for _, index in goals]
-        answers = ordered_map(partial(_prover, weights, EXPANSIONS), props, trial.jobs)
-        bar = tqdm(answers, trial.profile.name, len(goals), leave=False, disable=None)
-        for (among, _), (whole, shared) in zip(goals, bar, strict=True):
-            for key, count in (("tried", 1), ("whole", whole), ("shared", shared)):
-                row[key][among] += count
+        for key in ("whole", "shared"):
+            needed = expansions_needed(trial, side, EXPANSIONS, key == "shared")
+            row["tried"] = {among: len(each) for among, each in needed.items()}
+            row[key] = {among: proved(each) for among, each in needed.items()}
         header["goals"] = trial.profile.goals
         found = records.write_record(trial.folder / name, header, [row])
     return dict(found["rows"][0], commit=found["commit"], weights=found["weights"])
@@ -135,9 +110,9 @@ def table(record: Record, side: str, title: str = "") -> Table:
     others = [rule for rule in Rule if rule is not Rule.CasePair]
     counts = published.RULE_COUNTS
     rest = sum(by_rule[rule] * counts[rule] for rule in others) / sum(counts[r] for r in others)
-    proved = [published.SYNTHESIS["paper"][among][0] for among in SETS]
+    theirs = [published.SYNTHESIS["paper"][among][0] for among in SETS]
     rows: list[list[str | float | None]] = [
-        ["the paper, at 180 s", overall, by_rule[Rule.CasePair], rest, *proved, None, None]
+        ["the paper, at 180 s", overall, by_rule[Rule.CasePair], rest, *theirs, None, None]
     ]
     measured = {row["reading"]: row[side] for row in record["rows"] if side in row}
     for name in dict.fromkeys([*READINGS, *measured]):
@@ -152,7 +127,7 @@ def table(record: Record, side: str, title: str = "") -> Table:
     return Table(title, headers, rows, ["", ".2f", ".1f", ".2f", *["g"] * 4])
 
 
-def show(run: Run, hardware: Hardware | None = None) -> None:
+def show(run: Run, hardware: Hardware | None = None, names: Sequence[str] = (*READINGS,)) -> None:
     """The record grows as it goes, and a row whose settings still hold is kept."""
     path, header = run.folder / "readings.json", run.header()
     header |= {"expansions": EXPANSIONS, "goals": run.profile.goals}
@@ -160,7 +135,7 @@ def show(run: Run, hardware: Hardware | None = None) -> None:
     found = (None if run.again else records.stored(path, inputs)) or {"rows": []}
     rows = {row["reading"]: row for row in found["rows"]}
     for side in SIDES:
-        for name in READINGS:
+        for name in names:
             trial = replace(run, profile=run.profile.with_reading(name))
             widths, schedule = map(asdict, trial.profile.training("paper"))
             settings = trial.profile.recipe.settings(run.seed) | widths | schedule

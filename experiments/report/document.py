@@ -15,6 +15,7 @@ from experiments.paper import (
     data_tables,
     published,
     readings,
+    seeds,
     shortfall,
     step_benchmark,
     synthesis_tables,
@@ -72,6 +73,8 @@ class Document:
             section()
         if evidence.readings:
             self.readings(evidence.readings)
+        if evidence.seeds:
+            self.seeds(evidence.seeds)
         self.say("## Our own engines", "Nothing in this part is the paper's.")
         self.other_engines()
         self.context()
@@ -255,6 +258,17 @@ class Document:
         self.table("readings-training", readings.table(record, "training"))
         self.say("#### On the validation side")
         self.table("readings-validation", readings.table(record, "validation"))
+
+    def seeds(self, record: Record) -> None:
+        self.say(
+            "### Other seeds",
+            f"From `make seeds`, for profile `{record['profile']}`. Each seed has its own data "
+            "set, split and weights. Accuracy is in percent, with a 95% interval. Goals are the "
+            f"validation goals proved within {record['expansions']:,} expansions, of "
+            f"{record['goals']} each, with the built-in checker. Each p is that of Fisher's exact "
+            "test against the published count.",
+        )
+        self.table("seeds", seeds.table(record))
 
     def other_engines(self) -> None:
         self.say("### On the paper's goals")

@@ -30,6 +30,7 @@ class Evidence:
     hard: list[Record]
     designs: Record | None
     readings: Record | None
+    seeds: Record | None
     shortfall: Record | None
     step: Record | None
 
@@ -55,7 +56,11 @@ class Evidence:
             rank = (*ENGINES, record["engine"]).index(record["engine"])
             return rank, record["checker"] != "ghci", record["timeout"]
 
-        readings = folder / "readings.json"  # each of its rows has a data set of its own
+        # Each row of these has a data set of its own.
+        readings, seeds = (
+            read_record(path) if path.exists() else None
+            for path in (folder / "readings.json", folder / "seeds.json")
+        )
         logs = {model: folder / log_name(model) for model in models}
         return cls(
             data,
@@ -68,7 +73,8 @@ class Evidence:
             sorted(current("bench-*.json"), key=lambda record: record["timeout"]),
             sorted(current("hard-*.json"), key=order),
             next(iter(current("context-designs.json")), None),
-            read_record(readings) if readings.exists() else None,
+            readings,
+            seeds,
             next(iter(current("shortfall.json")), None),
             next(iter(current("step-benchmark.json")), None),
         )

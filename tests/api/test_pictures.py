@@ -34,8 +34,8 @@ def test_a_tree_has_each_formula_of_the_proof_and_none_overlap(results):
     shortened = 0
     for result in (each for each in results if each.proof):
         drawn = tree_of(result)
-        formulas = [each for each in drawn if not each.get("class") and " = " not in each.text]
-        legend = [each.text.split(" = ") for each in drawn if " = " in each.text]
+        formulas = [each for each in drawn if not each.get("class")]
+        legend = re.findall(r"<code>(Φ\d+) = (.*?)<", html.unescape(p2p.render(result, "html")))
         meanings = {}
         for name, text in legend:
             meanings[Atom(name)] = substitute(parse_prop(text), meanings)

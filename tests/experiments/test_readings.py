@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from experiments import records, report
-from experiments.paper import accuracy, accuracy_tables, readings
+from experiments.paper import accuracy, accuracy_tables, readings, seeds
 from experiments.paper.recipes import CANDIDATES, READINGS
 from p2p.paper.data.dataset import Dataset
 
@@ -33,6 +33,18 @@ def test_the_choice_is_made_before_any_validation_goal_is_tried(run, monkeypatch
     events.clear()
     readings.show(run)
     assert events == ["choice"]
+
+
+def test_each_seed_has_its_own_data_and_figures(run, monkeypatch):
+    monkeypatch.setattr(seeds, "EXPANSIONS", 20)
+    seeds.show(run)
+    rows = records.read_record(run.folder / "seeds.json")["rows"]
+    assert len({row["data"] for row in rows}) == len({row["weights"] for row in rows}) == 3
+    overall = accuracy_tables.cells(accuracy.record(run, "paper"))["all", "All"].value
+    assert rows[0]["accuracy"][0] == overall
+    assert all(count is None or count <= 20 for row in rows for count in row["small"])
+    report.show(run, None)
+    assert f"{overall:.2f}" in (run.folder / "report.md").read_text().partition("Other seeds")[2]
 
 
 def test_reaching_a_published_figure_counts_before_more_goals():

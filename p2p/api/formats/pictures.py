@@ -55,9 +55,9 @@ _HOW_TO_READ = "Lines lead up to later worlds. Choose a world to see what holds 
 _LONGEST_LINE = 160
 
 
-def _trees(result: Result) -> list[Picture]:
+def _trees(result: Result) -> list[tuple[Picture, list[str]]]:
     if (result.size or 0) > readable.MAX_TREE:
-        return [lines_of_text([f"T{readable.TOO_LARGE[1:]}."])]
+        return [(lines_of_text([f"T{readable.TOO_LARGE[1:]}."]), [])]
     probabilities = [step["probability"] for step in result.steps or ()]
     return [
         proof_picture.draw(goal_of(result), proof, () if number else probabilities)
@@ -118,9 +118,10 @@ def _html_parts(result: Result, live: bool) -> Iterator[str]:
             if line.startswith((" ", "or:"))
             else f"<p>{escape(line)}</p>"
         )
-    for tree in _trees(result):
+    for tree, legend in _trees(result):
         least = f' style="min-width:{0.8 * tree.width:.0f}px"'
         yield f'<div class="tree" tabindex="0">{markup.svg(tree, "A proof tree", least)}</div>'
+        yield from (f'<p class="legend"><code>{escape(line)}</code></p>' for line in legend)
     if _has_diagram(result):
         yield from _html_model(result)
 
@@ -173,7 +174,8 @@ def svg_picture(results: Iterable[Result]) -> Iterator[str]:
         heading = [reading_of(goal_of(result)), *readable.givens(result, in_unicode=True)]
         lines = [markup.clipped(line, _LONGEST_LINE) for line in heading + _said(result)]
         model = [_svg_model(result, f"goal{number + 1}")] if _has_diagram(result) else []
-        answers.append(stacked([lines_of_text(lines), *_trees(result), *model]))
+        trees = (stacked([tree, lines_of_text(legend)]) for tree, legend in _trees(result))
+        answers.append(stacked([lines_of_text(lines), *trees, *model]))
     inner = stacked(answers, 40)
     ground = (
         f'<style>{_SVG_STYLE}</style><rect class="ground" fill="#fff" width="100%" height="100%"/>'

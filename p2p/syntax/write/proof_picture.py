@@ -1,7 +1,7 @@
 """A tree of natural deduction as a picture, with each conclusion under its premises.
 
 Subtrees are pushed together until their outlines almost touch, as Reingold and Tilford lay out
-trees. If the picture is still wide, long formulas get short names, which are listed under it.
+trees. If the picture is still wide, long formulas get short names.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from p2p.kernel.terms import Term
 from p2p.logic.goal import Goal
 from p2p.support.limits import Recursion, evaluate
 from p2p.syntax.write.deduction import Inference, tree_of
-from p2p.syntax.write.markup import Picture, line, lines_of_text, stacked, text_at, width_of
+from p2p.syntax.write.markup import Picture, line, text_at, width_of
 from p2p.syntax.write.props import equivalent_pair, show_prop
 
 #: In pixels. A wider picture has its formulas shortened to about so many characters.
@@ -123,8 +123,11 @@ class _Shortener:
         return [f"{name.name} = {self(prop)}" for prop, name in self.named.items()]
 
 
-def draw(goal: Goal, proof: Term, probabilities: Sequence[float] = ()) -> Picture:
-    """`probabilities` has one for each of `subterms(proof)`, if any."""
+def draw(goal: Goal, proof: Term, probabilities: Sequence[float] = ()) -> tuple[Picture, list[str]]:
+    """The tree, and what its short names stand for.
+
+    `probabilities` has one for each of `subterms(proof)`, if any.
+    """
     tree = tree_of(goal, proof)
 
     def with_formulas(show: Callable[[Prop], str]) -> Picture:
@@ -134,6 +137,6 @@ def draw(goal: Goal, proof: Term, probabilities: Sequence[float] = ()) -> Pictur
     if goal.prop.size < _WIDE:
         picture = with_formulas(lambda prop: show_prop(prop, "unicode"))
         if picture.width <= _WIDE:
-            return picture
+            return picture, []
     picture = with_formulas(shortener := _Shortener(goal.prop))
-    return stacked([picture, lines_of_text(shortener.legend())])
+    return picture, shortener.legend()

@@ -4,6 +4,7 @@ from p2p.api.checking import check, likelihood
 from p2p.api.formats import render
 from p2p.api.prover import prove, prove_all
 from p2p.api.result import Result
+from p2p.filling import fill
 from p2p.kernel.props import And, Atom, Implies, Or, Prop
 from p2p.kernel.terms import Rule
 from p2p.oracle.checker import Checker
@@ -27,6 +28,7 @@ __all__ = [
     "Rule",
     "Step",
     "check",
+    "fill",
     "likelihood",
     "prove",
     "prove_all",

@@ -50,7 +50,7 @@ class HeldOut:
         sources = [(path.resolve().name, _in_files(path)) for path in paths]
         validation = run.data.validation
         sources.append(("validation", [validation.goal(i) for i in range(len(validation))]))
-        sources.append(("hard", [read_goal(text, ()).prop for text in hard_goals(run)]))
+        sources.append(("hard", [read_goal(text).prop for text in hard_goals(run)]))
         shapes = frozenset(shape(goal) for _, goals in sources for goal in goals)
         return cls(shapes, {name: len(goals) for name, goals in sources})
 

@@ -20,8 +20,8 @@ from p2p.kernel.props import (
     atoms,
     equivalence,
     negation,
+    substitute,
 )
-from p2p.logic.unification import substitute
 from p2p.paper.data.codes import decode_prop
 from p2p.paper.data.dataset import Proofs
 from p2p.paper.data.large import Band, random_proofs

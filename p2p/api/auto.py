@@ -4,6 +4,8 @@
 2. The search of engine `context` looks for a smaller one. For a large proof, it loads its network.
 3. If no second proof has been seen, or a list is wanted, the search for distinct proofs runs.
 
+A goal with recursive types, classes or a forall is more than logic, and gets a search for programs.
+
 All of these but `decide` are the one search of `p2p/provers/sequent`, with different objectives.
 """
 
@@ -12,10 +14,11 @@ from __future__ import annotations
 import time
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
+from functools import cache, reduce
 from typing import TYPE_CHECKING, NamedTuple
 
 from p2p.api.models import load_network
+from p2p.api.reasons import always_inhabited, why_not_refuted
 from p2p.kernel.props import Implies, subformulas
 from p2p.kernel.terms import CaseSum, Term, size, subterms
 from p2p.logic.formulas import ALWAYS, Formulas
@@ -27,6 +30,7 @@ from p2p.provers.sequent.calculus import Moves
 from p2p.provers.sequent.procedure import search_by_hand, small_proof
 from p2p.provers.sequent.ranking import Contender, Ranking, unused_arguments
 from p2p.support.limits import until
+from p2p.syntax.base import NOT_SEARCHED
 
 if TYPE_CHECKING:
     from p2p.learned.model import ContextNetwork
@@ -97,8 +101,32 @@ def _contender(goal: Goal, proof: Term) -> Contender:
     return Contender(unused_arguments(typed, len(goal.given)), size(typed), proof)
 
 
+def _beyond_logic(goal: Goal, deadline: float, listed: int | None) -> Outcome:
+    """A search for a program comes between the two things that logic can still do for the goal."""
+    from p2p.provers.programs.procedure import programs
+
+    early = deadline - min(0.2 * (deadline - time.monotonic()), 1)
+    granted = reduce(lambda rest, first: Implies(first, rest), always_inhabited(goal), goal.prop)
+    decided = _decide(goal._replace(prop=granted), deadline)
+    if decided.countermodel and not why_not_refuted(goal, decided.countermodel, "auto"):
+        return replace(decided, double_negation=None)
+    own = {name for name, _, _ in goal.setting.constants}
+    found = programs(goal, until(early), listed or 1, NOT_SEARCHED - own)
+    if found.proofs:
+        return found
+    is_late = time.monotonic() >= early
+    outcome = decided if decided.countermodel else _in_logic(goal, deadline, listed)
+    if is_late and not outcome.proofs:
+        raise TimeoutError
+    return replace(outcome, expansions=outcome.expansions + found.expansions)
+
+
 def auto(goal: Goal, deadline: float, listed: int | None = None) -> Outcome:
     """Up to `listed` proofs and one more, to show that there are more."""
+    return (_in_logic if goal.is_propositional else _beyond_logic)(goal, deadline, listed)
+
+
+def _in_logic(goal: Goal, deadline: float, listed: int | None) -> Outcome:
     nodes = goal.prop.size
     if nodes > _LARGEST and len(subformulas(goal.prop)) > _MOST_FORMULAS:
         return _decide(goal, deadline)

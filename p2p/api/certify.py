@@ -5,11 +5,13 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import replace
 
+from p2p.api.reasons import why_not_refuted
 from p2p.api.result import Result
 from p2p.kernel import kripke
 from p2p.kernel import proofs as kernel
 from p2p.kernel.props import Prop, atoms, negation
 from p2p.kernel.terms import Em, Term, size, subterms
+from p2p.kernel.theory import LOGIC, Theory
 from p2p.logic.datatypes import translate, type_of
 from p2p.logic.goal import Goal
 from p2p.logic.inference import annotate
@@ -23,17 +25,17 @@ from p2p.syntax.write.props import show_prop
 from p2p.syntax.write.terms import show_term
 
 
-def _passed(goal: Prop, proof: Term, tick: Tick, classical: bool) -> Term:
+def _passed(goal: Prop, proof: Term, tick: Tick, theory: Theory) -> Term:
     try:
-        kernel.check(goal, proof, tick, classical)
+        kernel.check(goal, proof, tick, theory)
     except kernel.InvalidProof as error:
         raise CheckerError(f"the kernel rejected the proof that was found: {error}") from error
     return proof
 
 
-def checked(goal: Prop, proof: Term, tick: Tick = no_limit, classical: bool = False) -> Term:
+def checked(goal: Prop, proof: Term, tick: Tick = no_limit, theory: Theory = LOGIC) -> Term:
     """`proof` with its types, which the kernel has passed. Raises `CheckerError` if it did not."""
-    return _passed(goal, annotate(goal, proof, tick), tick, classical)
+    return _passed(goal, annotate(goal, proof, tick, theory), tick, theory)
 
 
 def _classical(goal: Prop, outcome: Outcome, tick: Tick) -> bool | None:
@@ -59,11 +61,10 @@ def _refuted(result: Result, goal: Goal, outcome: Outcome, tick: Tick) -> Result
     _check_model(goal.prop, outcome.countermodel, tick)
     if goal.is_classical and len(outcome.countermodel) > 1:
         raise CheckerError("the engine gave a countermodel that is not classical")
-    if relation := next(filter(is_relation, atoms(goal.prop)), None):
-        message = f"logic alone does not prove it, and p2p does not know what {relation.name} means"
-        return replace(result, cause="gave up", message=message)
+    if reason := why_not_refuted(goal, outcome.countermodel, result.engine):
+        return replace(result, cause="gave up", message=reason)
     model = models.to_json(goal.prop, outcome.countermodel)
-    classical = _classical(goal.prop, outcome, tick)
+    classical = _classical(goal.prop, outcome, tick) if not goal.recursive else None
     return replace(result, status="refuted", countermodel=model, classical=classical)
 
 
@@ -86,27 +87,30 @@ def certified(
     """`result` with the answer filled in. `listed` is how many proofs to list, if any."""
     if outcome.countermodel is not None:
         return _refuted(result, goal, outcome, tick)
-    given, classical = goal.given_names, goal.is_classical
-    found = [
-        checked(goal.prop, with_lambdas(proof, len(given)), tick, classical)
-        for proof in outcome.proofs
+    given, theory = goal.given_names, goal.theory
+    proved = goal.written if outcome.is_typed else goal.prop
+    found = [checked(proved, with_lambdas(p, len(given)), tick, theory) for p in outcome.proofs]
+    terms = found[: listed or 1]
+    plain = None if goal.written is goal.prop else () if outcome.is_typed else tuple(terms)
+    if goal.is_classical:
+        result = _with_instances(result, goal, terms[0], outcome, tick)
+    if plain:
+        translated = (translate(p, goal.written, theory, goal.setting.opaque, tick) for p in plain)
+        terms = [_passed(goal.written, proof, tick, theory) for proof in translated]
+    texts = [
+        show_term(goal.body(term), given=given, tick=tick, constants=theory.constants)
+        for term in terms
     ]
-    terms = plain = found[: listed or 1]
-    if goal.written is not goal.prop:
-        translated = (translate(proof, goal.written, tick) for proof in plain)
-        terms = [_passed(goal.written, proof, tick, classical) for proof in translated]
-    if classical:
-        result = _with_instances(result, goal, plain[0], outcome, tick)
-    texts = [show_term(goal.body(term), given=given, tick=tick) for term in terms]
+    is_logic = goal.is_propositional
     return replace(
         result,
         status="proved",
         term=terms[0],
         others=terms[1:],
-        _plain=() if terms is plain else tuple(plain),
+        _plain=plain,
         proof=texts[0],
         size=size(goal.body(terms[0])),
         proofs=texts if listed else None,
-        unique=False if len(found) > 1 else None,
-        exhaustive=outcome.exhaustive and len(terms) == len(found) if listed else None,
+        unique=False if len(found) > 1 and is_logic else None,
+        exhaustive=is_logic and outcome.exhaustive and len(terms) == len(found) if listed else None,
     )

@@ -17,7 +17,7 @@ from p2p.api.engines import Engine
 from p2p.kernel.kripke import Countermodel, forcing
 from p2p.kernel.props import FALSE, TRUE, Implies, Or, Prop, negation, subformulas
 from p2p.kernel.terms import Abs, Em, Let, Term, children
-from p2p.logic.goal import Given, Goal
+from p2p.logic.goal import Given, Goal, Setting
 from p2p.logic.outcome import Outcome
 from p2p.logic.variables import close, instantiate, uses, with_lambdas
 from p2p.oracle.checker import Checker
@@ -65,13 +65,10 @@ def _smallest_instance(goal: Prop, model: Countermodel | None, deadline: float) 
 
 def _assuming(goal: Goal, formula: Prop) -> Goal:
     """With the instance as its last given."""
-    hypotheses, rest = [], goal.prop
-    for _ in goal.given:
-        first, rest = rest.operands
-        hypotheses.append(first)
-    prop = reduce(lambda b, a: Implies(a, b), [_middle(formula), *hypotheses[::-1]], rest)
+    assumed = [_middle(formula), *goal.hypotheses[::-1]]
+    prop = reduce(lambda rest, first: Implies(first, rest), assumed, goal.conclusion)
     given = (*goal.given, Given("em", "", _middle(formula)))
-    return goal._replace(given=given, written=prop, prop=prop)
+    return goal._replace(given=given, written=prop, prop=prop, setting=Setting())
 
 
 def _discharged(proof: Term, given: int, formula: Prop) -> Term:
@@ -85,6 +82,10 @@ def _discharged(proof: Term, given: int, formula: Prop) -> Term:
 
 def classically(engine: Engine) -> Engine:
     def classical(goal: Goal, checker: Checker, deadline: float) -> Outcome:
+        if not goal.is_propositional:
+            raise GoalError(
+                "classical logic has no recursive types, classes or forall", "unsupported"
+            )
         if model := falsifying(goal.prop, until(deadline)):
             return Outcome(countermodel=model, engine="decide")
         plain = decide(goal.prop, _part_of_the_time(deadline, 0.4))

@@ -33,6 +33,8 @@ def obstacle(goal: Prop, proof: Term, most_steps: float = _MOST_STEPS) -> str | 
 
 def explained(result: Result, guide: Guide) -> Result:
     """A proved result with its `likelihood` and `steps`, or a `message` that says why not."""
+    if not plain_proofs(result):
+        return replace(result, message="there are no probabilities, since the proof is not logic")
     goal, proof = goal_of(result).prop, plain_proofs(result)[0]
     if reason := obstacle(goal, proof):
         return replace(result, message=f"there are no probabilities, since {reason}")

@@ -13,14 +13,14 @@ from p2p.api.engines import ENGINES, PROCEDURE_1, Engine, Request
 from p2p.api.explanation import explained
 from p2p.api.models import ModelChoice, load_guide
 from p2p.api.result import Result, is_classical, with_goal
-from p2p.logic.goal import Given, Logic
+from p2p.logic.goal import Logic
 from p2p.logic.outcome import Outcome
 from p2p.oracle.checker import Checker, open_checker
 from p2p.paper.procedure.guide import Guide
 from p2p.support.errors import P2PError
 from p2p.support.limits import until
 from p2p.support.workers import ordered_map
-from p2p.syntax.read.goal import Source, read_given, read_goal
+from p2p.syntax.read.goal import Hypotheses, Source, read_given, read_goal
 
 DEFAULT_TIMEOUT = 10.0
 MAX_PROOFS = 1000
@@ -35,7 +35,7 @@ class _Settings:
     checker: str | Checker
     timeout: float
     given_texts: Sequence[str]
-    given: tuple[Given, ...]
+    given: Hypotheses
     explain: bool
     classical: bool
 
@@ -93,6 +93,11 @@ def _open_solver(settings: _Settings) -> Iterator[Callable[[Source], Result]]:
         yield partial(_solve, settings, engine, opened, explainer)
 
 
+def check_timeout(timeout: float) -> None:
+    if not timeout > 0:
+        raise P2PError(f"the timeout must be a positive number of seconds, not {timeout}")
+
+
 def prove_all(
     goals: Iterable[str | Source],
     *,
@@ -113,8 +118,7 @@ def prove_all(
         raise P2PError(f"unknown engine {engine!r}: choose from {', '.join(ENGINES)}")
     if engine in ("uniform", "context-uniform", "decide") and model is not None:
         raise P2PError(f"the {engine} engine takes no model")
-    if not timeout > 0:
-        raise P2PError(f"the timeout must be a positive number of seconds, not {timeout}")
+    check_timeout(timeout)
     if jobs < 1:
         raise P2PError(f"jobs must be at least 1, not {jobs}")
     if engine == "auto" and model is not None:

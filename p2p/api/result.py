@@ -5,15 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from importlib import import_module
-from typing import Any, Literal, TypedDict, get_args
+from typing import Any, Literal, NotRequired, TypedDict, get_args
 
 from p2p.kernel.terms import Term, size
-from p2p.logic.datatypes import plain
 from p2p.logic.goal import Goal, Logic
 from p2p.support.errors import Cause, P2PError
 from p2p.syntax.read.goal import read_given, read_goal
 from p2p.syntax.write.models import CountermodelJson
-from p2p.syntax.write.props import show_prop
+from p2p.syntax.write.props import as_written, show_prop, with_constraints
 from p2p.syntax.write.terms import show_term
 
 Status = Literal["proved", "refuted", "unknown", "error"]
@@ -28,6 +27,7 @@ _KEYS = (
 class HoleJson(TypedDict):
     obligation: str
     context: dict[str, str]
+    name: NotRequired[str]
 
 
 class StepJson(TypedDict):
@@ -74,7 +74,7 @@ class Result:
     intuitionistic: bool | None = None
     #: For the formats: the goal as it was read, and the proofs in sums and pairs alone.
     _goal: Goal | None = field(default=None, repr=False, compare=False)
-    _plain: tuple[Term, ...] = field(default=(), repr=False, compare=False)
+    _plain: tuple[Term, ...] | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if self.term is not None and self.proof is None:
@@ -99,8 +99,10 @@ def goal_of(result: Result) -> Goal:
 
 
 def reading_of(goal: Goal) -> str:
-    """The goal in Unicode, with every parenthesis."""
-    premises = (plain(each.type) for each in goal.given[len(goal.given) - goal.premises :])
+    """The goal in Unicode, with every parenthesis. One that is more than logic stays Haskell."""
+    if not goal.is_propositional:
+        return with_constraints(goal.setting.constraints, as_written(goal.setting.spelt[-1]))
+    premises = goal.hypotheses[len(goal.given) - goal.premises :]
     *left, right = (show_prop(p, "unicode", explicit=True) for p in (*premises, goal.conclusion))
     return f"{', '.join(left)} ⊢ {right}" if left else right
 
@@ -125,5 +127,10 @@ def is_classical(logic: str) -> bool:
 
 
 def plain_proofs(result: Result) -> Sequence[Term]:
-    """The checked proofs of `goal_of(result).prop`, for the formats that know only logic."""
-    return result._plain or ([result.term, *result.others] if result.term else [])
+    """The checked proofs of `goal_of(result).prop`, for the formats that know only logic.
+
+    There are none if the proof needs more than logic, such as a class or recursion.
+    """
+    if result._plain is not None:
+        return result._plain
+    return [result.term, *result.others] if result.term else []

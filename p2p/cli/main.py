@@ -10,7 +10,7 @@ import sys
 from collections.abc import Callable, Sequence
 
 import p2p
-from p2p.cli import check_command, enumerate_command, prove_command, serve_command
+from p2p.cli import check_command, enumerate_command, fill_command, prove_command, serve_command
 from p2p.support.errors import P2PError
 
 
@@ -48,6 +48,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     prove_command.configure(commands.add_parser("prove", help="prove or refute goals"))
     check_command.configure(commands.add_parser("check", help="check your own proof"))
+    fill_command.configure(commands.add_parser("fill", help="fill the holes of a Haskell module"))
     serve_command.configure(commands.add_parser("serve", help="prove goals in your browser"))
     enumerate_command.configure(commands.add_parser("enumerate", help="list all small proofs"))
 

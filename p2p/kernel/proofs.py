@@ -19,6 +19,7 @@ from p2p.kernel.terms import (
     App,
     CasePair,
     CaseSum,
+    Constant,
     Construct,
     Em,
     Left,
@@ -30,6 +31,7 @@ from p2p.kernel.terms import (
     Unit,
     Var,
 )
+from p2p.kernel.theory import LOGIC, Theory
 
 
 class InvalidProof(Exception):
@@ -41,7 +43,7 @@ _Premise = tuple[Term, Prop, tuple[Prop, ...]]
 
 
 def _premises(
-    term: Term, wanted: Prop, context: list[Prop], classical: bool
+    term: Term, wanted: Prop, context: list[Prop], theory: Theory
 ) -> Sequence[_Premise] | None:
     """What must hold for `term` to have the type `wanted`, or None if no rule fits."""
     match term:
@@ -67,27 +69,43 @@ def _premises(
             return ()
         case Absurd(value):
             return ((value, FALSE, ()),)
-        case Em() if classical and type(wanted) is Or and wanted.right is negation(wanted.left):
+        case Em() if theory.classical and type(wanted) is Or:
+            return () if wanted.right is negation(wanted.left) else None
+        case Constant(name, types) if theory.instance(name, types) is wanted:
             return ()
-        case Construct(name, fields) if type(wanted) is Data:
-            types = wanted.constructors.get(name)
-            if types is not None and len(types) == len(fields):
-                return [(value, prop, ()) for value, prop in zip(fields, types, strict=True)]
-        case Match(patterns, subject, bodies) if type(data := subject.type) is Data:
-            cases = data.constructors
-            is_whole = patterns == tuple((name, len(types)) for name, types in cases.items())
-            if is_whole and len(bodies) == len(cases):
-                branches = zip(bodies, cases.values(), strict=True)
-                return [(subject, data, ()), *((body, wanted, types) for body, types in branches)]
+        case Construct(name, fields) if cases := theory.constructors(wanted):
+            if name in cases and len(cases[name]) == len(fields):
+                return [(value, prop, ()) for value, prop in zip(fields, cases[name], strict=True)]
+        case Match():
+            return _branches(term, wanted, theory)
     return None
 
 
+def _branches(term: Match, wanted: Prop, theory: Theory) -> Sequence[_Premise] | None:
+    cases = theory.constructors(data := term.subject.type)
+    if cases is None or type(data) is not Data or not theory.can_open(data.name):
+        return None
+    is_whole = [p[:2] for p in term.patterns] == [(name, len(cases[name])) for name in cases]
+    if not is_whole or len(term.bodies) != len(cases):
+        return None
+    premises: list[_Premise] = [(term.subject, data, ())]
+    for (name, _, calls), body in zip(term.patterns, term.bodies, strict=True):
+        bound = fields = cases[name]
+        for place, is_mapped in calls:
+            result = 0 <= place < len(fields) and theory.recursion_on(data, fields[place], wanted)
+            if not result or is_mapped == (fields[place] is data):
+                return None
+            bound += (result,)
+        premises.append((body, wanted, bound))
+    return premises
+
+
 def check(
-    goal: Prop, proof: Term, tick: Callable[[], None] = lambda: None, classical: bool = False
+    goal: Prop, proof: Term, tick: Callable[[], None] = lambda: None, theory: Theory = LOGIC
 ) -> None:
     """Raise `InvalidProof` unless `proof` is closed, has no holes and has the type `goal`.
 
-    `tick` is called at every step, and may raise to give up. `Em` needs `classical`.
+    `tick` is called at every step, and may raise to give up.
     """
     context: list[Prop] = []  # outermost binder first
     todo: list[tuple[_Premise, int]] = [((proof, goal, ()), 0)]  # with its parent's scope
@@ -95,7 +113,7 @@ def check(
         tick()
         (term, wanted, bound), outer = todo.pop()
         context[outer:] = bound
-        premises = _premises(term, wanted, context, classical) if term.type is wanted else None
+        premises = _premises(term, wanted, context, theory) if term.type is wanted else None
         if premises is None:
             raise InvalidProof(f"a {type(term).__name__} node does not have the type needed")
         for premise in premises:

@@ -10,7 +10,7 @@ True
 from __future__ import annotations
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NoReturn, Self
 from weakref import WeakValueDictionary
 
@@ -116,7 +116,7 @@ class Or(Binary):
 
 
 class Data(Prop):
-    """A Haskell type with constructors of its own: `Bool`, `Maybe a`, or a `Tuple` of 3 or more."""
+    """A name with its arguments, as in `Bool`, `[] a` or `m a`. A `Theory` says what it means."""
 
     __slots__ = ("name",)
     __match_args__ = ("name", "operands")
@@ -126,15 +126,6 @@ class Data(Prop):
         self = cls._blank(operands, 1 + sum(each.size for each in operands))
         _set(self, "name", name)
         return _intern((name, *map(id, operands)), self)
-
-    @property
-    def constructors(self) -> dict[str, tuple[Prop, ...]]:
-        """The types of each one's fields."""
-        if self.name == "Bool":
-            return {"False": (), "True": ()}
-        if self.name == "Maybe":
-            return {"Nothing": (), "Just": self.operands}
-        return {self.name: self.operands}
 
 
 def negation(prop: Prop) -> Prop:
@@ -163,6 +154,43 @@ def subformulas(*props: Prop) -> list[Prop]:
 def atoms(prop: Prop) -> list[Atom]:
     """The atoms of `prop`, in order of first occurrence."""
     return [node for node in subformulas(prop) if isinstance(node, Atom)]
+
+
+def rebuilt(prop: Prop, change: Callable[[Prop], Prop]) -> Prop:
+    """`prop` with `change` applied to each node, operands first."""
+    done: dict[Prop, Prop] = {}
+    for node in subformulas(prop):
+        operands = [done[each] for each in node.operands]
+        if isinstance(node, Binary):
+            done[node] = change(type(node)(*operands))
+        else:
+            done[node] = change(Data(node.name, *operands) if isinstance(node, Data) else node)
+    return done[prop]
+
+
+#: The connectives, by the names that they have while they lack an operand.
+CONNECTIVES: dict[str, type[Binary]] = {"(->)": Implies, "(,)": And, "(|)": Or}
+
+
+def applied(head: Prop, *arguments: Prop) -> Prop:
+    """With `State s` for the m of `m a`, that is `State s a`."""
+    if not isinstance(head, (Atom, Data)):
+        raise TypeError("this type takes no argument")
+    operands = *head.operands, *arguments
+    if head.name in CONNECTIVES and len(operands) == 2:
+        return CONNECTIVES[head.name](*operands)
+    return Data(head.name, *operands)
+
+
+def substitute(prop: Prop, values: Mapping[Atom, Prop]) -> Prop:
+    """`prop` with each atom in `values` replaced, also where it has arguments."""
+
+    def change(node: Prop) -> Prop:
+        if isinstance(node, Data) and node.operands and (head := values.get(Atom(node.name))):
+            return applied(head, *node.operands)
+        return values.get(node, node) if isinstance(node, Atom) else node
+
+    return rebuilt(prop, change)
 
 
 #: A class, its name if it has one, and the numbers of the rows that are its operands.

@@ -16,7 +16,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from operator import attrgetter
-from typing import Any, ClassVar, TypeVar, dataclass_transform
+from typing import Any, ClassVar, NamedTuple, TypeVar, dataclass_transform
 
 from p2p.kernel.props import Prop, Row, flatten, unflatten
 
@@ -192,8 +192,24 @@ class Em(Term):
     formula: Prop | None = None
 
 
-#: A constructor of a `Data` type, and its number of fields.
-Pattern = tuple[str, int]
+@_node
+class Constant(Term):
+    """Γ ⊢ name : A with `types` for its variables, if the theory gives it that type.
+
+    With no `types`, they are left to be inferred.
+    """
+
+    name: str
+    types: tuple[Prop, ...] = ()
+
+
+class Pattern(NamedTuple):
+    """A constructor and its number of fields. After those it binds a result for each of `calls`."""
+
+    constructor: str
+    fields: int
+    #: The fields that are recursed on, by place, and whether each is a list or `Maybe` of parts.
+    calls: tuple[tuple[int, bool], ...] = ()
 
 
 @_node
@@ -209,6 +225,9 @@ class Match(Term):
     """Γ ⊢ case subject of { K x1 … xn → body; … } : C,
 
     if Γ ⊢ subject : D, `patterns` has the constructors of D, and each Γ, x1: A1, … ⊢ body : C
+
+    This is also the only recursion. For a field xi of type D, a pattern may bind the result of
+    the whole `case` on xi, which has type C.
     """
 
     patterns: tuple[Pattern, ...]
@@ -217,7 +236,7 @@ class Match(Term):
 
 
 _CHILDREN: dict[type, Callable[[Any], tuple[Term, ...]]] = {
-    **dict.fromkeys([Hole, Var, Ref, Unit, Em], lambda term: ()),
+    **dict.fromkeys([Hole, Var, Ref, Unit, Em, Constant], lambda term: ()),
     **dict.fromkeys([Left, Right, Absurd], lambda term: (term.value,)),
     **{kind: attrgetter(*kind.__match_args__) for kind in (App, Pair, CasePair, CaseSum, Let)},
     Abs: lambda term: (term.body,),
@@ -225,7 +244,7 @@ _CHILDREN: dict[type, Callable[[Any], tuple[Term, ...]]] = {
     Match: lambda term: (term.subject, *term.bodies),
 }
 _BINDS: dict[type, tuple[int, ...]] = {
-    **dict.fromkeys([Hole, Var, Ref, Unit, Em], ()),
+    **dict.fromkeys([Hole, Var, Ref, Unit, Em, Constant], ()),
     **dict.fromkeys([Left, Right, Absurd], (0,)),
     App: (0, 0),
     Pair: (0, 0),
@@ -246,7 +265,7 @@ def binds(term: Term) -> tuple[int, ...]:
     if (counts := _BINDS.get(type(term))) is not None:
         return counts
     if isinstance(term, Match):
-        return 0, *(fields for _, fields in term.patterns)
+        return 0, *(fields + len(calls) for _, fields, calls in term.patterns)
     return (0,) * len(children(term))
 
 
@@ -298,6 +317,8 @@ def _label(term: Term) -> tuple[Any, ...]:
         return (term.index,)
     if type(term) is Ref:
         return (term.name,)
+    if type(term) is Constant:
+        return term.name, term.types
     if type(term) is Em:
         return (term.formula,)
     if type(term) is Construct:

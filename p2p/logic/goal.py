@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
-from p2p.kernel.props import Prop
+from p2p.kernel.props import Atom, Data, Prop
 from p2p.kernel.terms import Abs, Term
+from p2p.kernel.theory import LOGIC, Scheme, Theory
+from p2p.logic.declarations import Declaration
 
 Logic = Literal["intuitionistic", "classical"]
 
@@ -18,11 +21,27 @@ class Given(NamedTuple):
     type: Prop
 
 
-class Goal(NamedTuple):
-    """`written` is `first given → … → the goal itself`, with its `Maybe`, `Bool` and tuples.
+class Setting(NamedTuple):
+    """What Haskell adds to a goal, as it was written."""
 
-    `prop` is the same in sums and pairs, which is all that an engine sees. `bound` has the
-    variables of the goal's `forall`. The last `premises` of `given` are from its own text.
+    #: The goal's own type and those of its givens, with their synonyms.
+    spelt: tuple[Prop, ...] = ()
+    constraints: tuple[Prop, ...] = ()
+    #: The polymorphic givens, each with its name and text.
+    constants: tuple[tuple[str, str, Scheme], ...] = ()
+    #: Those that the goal needs.
+    declarations: tuple[Declaration, ...] = ()
+    #: How many arguments each undeclared type or class takes.
+    arities: Mapping[str, int] = {}
+    #: The atom that stands for each applied or recursive type, such as `m a` or `[a]`.
+    opaque: Mapping[Atom, Prop] = {}
+
+
+class Goal(NamedTuple):
+    """`written` is `first given → … → the goal itself`, with its data types and no synonym.
+
+    `prop` is the same in sums, pairs and atoms, which is all that an engine of logic sees. `bound`
+    has the variables of the goal's `forall`. The last `premises` of `given` are from its own text.
     """
 
     text: str
@@ -34,7 +53,32 @@ class Goal(NamedTuple):
     premises: int = 0
     #: Whether the text could have been meant otherwise, so that its reading should be shown.
     is_ambiguous: bool = False
-    is_classical: bool = False
+    theory: Theory = LOGIC
+    setting: Setting = Setting()
+
+    @property
+    def is_classical(self) -> bool:
+        return self.theory.classical
+
+    @property
+    def recursive(self) -> dict[Atom, Data]:
+        """The atoms of `prop` that are recursive types."""
+        opaque = self.setting.opaque.items()
+        return {a: t for a, t in opaque if isinstance(t, Data) and t.name in self.theory.types}
+
+    @property
+    def is_propositional(self) -> bool:
+        """Whether `prop` says all that there is to say."""
+        return not (self.theory.constants or self.theory.facts or self.recursive)
+
+    @property
+    def hypotheses(self) -> list[Prop]:
+        """The givens, as they stand in `prop`."""
+        found, rest = [], self.prop
+        for _ in self.given:
+            first, rest = rest.operands
+            found.append(first)
+        return found
 
     @property
     def given_names(self) -> list[str]:

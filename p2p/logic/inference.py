@@ -11,18 +11,23 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
+from typing import cast
 
-from p2p.kernel.props import FALSE, TRUE, And, Implies, Or, Prop
+from p2p.kernel.props import FALSE, TRUE, And, Atom, Data, Implies, Or, Prop, applied
 from p2p.kernel.terms import (
     Abs,
     Absurd,
     App,
     CasePair,
     CaseSum,
+    Constant,
+    Construct,
     Em,
     Hole,
     Left,
     Let,
+    Match,
     Pair,
     Right,
     Term,
@@ -31,7 +36,18 @@ from p2p.kernel.terms import (
     assemble,
     subterms,
 )
-from p2p.logic.unification import Cyclic, Meta, Open, Type, Unifier, resolve, unknowns
+from p2p.kernel.theory import LOGIC, Theory
+from p2p.logic.unification import (
+    Cyclic,
+    Meta,
+    Open,
+    Type,
+    Unifier,
+    is_open,
+    opened,
+    resolve,
+    unknowns,
+)
 from p2p.logic.variables import indexed
 from p2p.support.limits import Tick, no_limit
 
@@ -84,6 +100,38 @@ def _rule(
     return () if isinstance(term, Hole) else None
 
 
+def owner(theory: Theory, constructor: str) -> str:
+    """The name of a constructor's type. A later declaration hides an earlier one."""
+    found = (
+        name for name, each in [*theory.types.items()][::-1] if constructor in each.constructors
+    )
+    return next(found, constructor)  # a tuple has its constructor's name
+
+
+def _data_rule(
+    unifier: Unifier, term: Construct | Match, wanted: Type, theory: Theory
+) -> tuple[Judgement, ...] | None:
+    if isinstance(term, Match) and not term.patterns:
+        return (((), Meta()),)
+    constructor = term.constructor if isinstance(term, Construct) else term.patterns[0].constructor
+    declared = theory.declaration(name := owner(theory, constructor))
+    assert declared
+    metas: dict[Atom, Type] = {each: Meta() for each in declared.parameters}
+    whole = opened(Data(name, *declared.parameters), metas)
+    if isinstance(term, Construct):
+        fields = (((), opened(each, metas)) for each in declared.constructors[constructor])
+        return tuple(fields) if unifier.unify(whole, wanted) else None
+    below: list[Judgement] = [((), whole)]
+    for constructor, _, calls in term.patterns:
+        types = declared.constructors[constructor]
+        bound = [opened(each, metas) for each in types]
+        for place, is_mapped in calls:
+            box = Atom(getattr(types[place], "name", ""))
+            bound.append(Open(applied, box, wanted) if is_mapped else wanted)
+        below.append((tuple(bound), wanted))
+    return tuple(below)
+
+
 def premises(
     unifier: Unifier, term: Term, context: tuple[Type, ...], wanted: Type
 ) -> tuple[Judgement, ...] | None:
@@ -100,9 +148,17 @@ class Typing:
     #: The types in scope at each hole, and at the node that does not fit, by the node's place.
     contexts: dict[int, tuple[Type, ...]] = field(default_factory=dict)
     fits: bool = True
+    #: The types that each constant is used at, by its place.
+    instances: dict[int, Sequence[Type]] = field(default_factory=dict)
 
 
-def infer(nodes: Iterable[Term], goal: Type, tick: Tick = no_limit, hasty: bool = False) -> Typing:
+def infer(
+    nodes: Iterable[Term],
+    goal: Type,
+    tick: Tick = no_limit,
+    hasty: bool = False,
+    theory: Theory = LOGIC,
+) -> Typing:
     """`nodes` are the `subterms` of a term that should have the type `goal`."""
     unifier, typing, context = Unifier(hasty), Typing(), list[Type]()
     todo: list[tuple[Judgement, int]] = [(((), goal), 0)]  # each with its parent's scope
@@ -110,7 +166,15 @@ def infer(nodes: Iterable[Term], goal: Type, tick: Tick = no_limit, hasty: bool 
         (bound, wanted), outer = todo.pop()
         context[outer:] = bound
         typing.types.append(wanted)
-        if below := _rule(unifier, node, context, wanted):
+        if (below := _rule(unifier, node, context, wanted)) is None:
+            if isinstance(node, (Construct, Match)):
+                below = _data_rule(unifier, node, wanted, theory)
+            elif isinstance(node, Constant):
+                variables, _, prop = theory.constants[node.name]
+                types = typing.instances[place] = node.types or [Meta() for _ in variables]
+                have = opened(prop, dict(zip(variables, types, strict=True)))
+                below = () if unifier.unify(have, wanted) else None
+        if below:
             tick()
             for judgement in below[::-1]:
                 todo.append((judgement, len(context)))
@@ -130,13 +194,29 @@ def subterm_types(term: Term, goal: Prop | None = None) -> list[Prop] | None:
     return resolve(typing.types, unknowns(goal)) if typing.fits else None
 
 
-def annotate(goal: Prop, term: Term, tick: Tick = no_limit) -> Term:
+def annotate(goal: Prop, term: Term, tick: Tick = no_limit, theory: Theory = LOGIC) -> Term:
     """`term` as the kernel takes it: with indices, and a type on each node if it has any."""
-    typing = infer(nodes := indexed(term, tick), goal, tick, hasty=True)
+    typing = infer(nodes := indexed(term, tick), goal, tick, hasty=True, theory=theory)
     try:
-        return assemble(nodes, resolve(typing.types, unknowns(goal)) if typing.fits else (), tick)
+        instances = (each for types in typing.instances.values() for each in types)
+        found = resolve([*typing.types, *instances], unknowns(goal))
+        rest = iter(found[len(typing.types) :])
+        for place, types in typing.instances.items():
+            nodes[place] = Constant(cast(Constant, nodes[place]).name, (*islice(rest, len(types)),))
+        return assemble(nodes, found[: len(nodes)] if typing.fits else (), tick)
     except Cyclic:
         return assemble(nodes)
+
+
+def is_ambiguous(goal: Prop, term: Term, theory: Theory) -> bool:
+    """Whether Haskell could not tell which instance `term` means, as in `show mempty`."""
+    nodes = [Constant(x.name) if isinstance(x, Constant) else x for x in indexed(term)]
+    for place, types in infer(nodes, goal, theory=theory).instances.items():
+        variables, needs, _ = theory.constants[cast(Constant, nodes[place]).name]
+        values = dict(zip(variables, types, strict=True))
+        if any(is_open(opened(need, values)) for need in needs):
+            return True
+    return False
 
 
 def principal_type(term: Term) -> Prop | None:

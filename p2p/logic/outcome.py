@@ -20,6 +20,8 @@ class Outcome:
     double_negation: Term | None = None
     #: For proofs that use excluded middle, perhaps a countermodel that shows them to need it.
     intuitionistic_countermodel: Countermodel | None = None
+    #: Whether the proofs are of the goal as it was written, and not of its proposition.
+    is_typed: bool = False
     #: The engine that answered, if it is not simply the one that was asked.
     engine: str | None = None
     expansions: int = 0

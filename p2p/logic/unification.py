@@ -6,10 +6,14 @@ can be bound, and every binding is on the trail of the `Unifier` that made it.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial, reduce
 from itertools import count
 
-from p2p.kernel.props import Atom, Binary, Prop, atoms, subformulas
+from p2p.kernel.props import CONNECTIVES, Atom, Binary, Data, Prop, applied, atoms, subformulas
+
+Connective = Callable[[Prop, Prop], Prop]
+_NAMES: dict[object, Atom] = {kind: Atom(name) for name, kind in CONNECTIVES.items()}
 
 
 class Meta:
@@ -22,11 +26,11 @@ class Meta:
 
 
 class Open:
-    """A connective over types that may hold a `Meta`."""
+    """A connective over types that may hold a `Meta`. With `applied`, it is `left right`."""
 
     __slots__ = ("connective", "left", "right")
 
-    def __init__(self, connective: type[Binary], left: Type, right: Type) -> None:
+    def __init__(self, connective: Connective, left: Type, right: Type) -> None:
         self.connective, self.left, self.right = connective, left, right
 
 
@@ -43,7 +47,7 @@ def _head(node: Type) -> Type:
     return node
 
 
-def _connective(node: Type) -> type:
+def _connective(node: Type) -> object:
     return node.connective if type(node) is Open else type(node)
 
 
@@ -80,7 +84,7 @@ class Unifier:
         meta.value = value
         self._trail.append(meta)
 
-    def split(self, node: Type, connective: type[Binary]) -> tuple[Type, Type] | None:
+    def split(self, node: Type, connective: Connective) -> tuple[Type, Type] | None:
         """Make `node` an application of `connective` and return its operands, if it can be one."""
         node = _head(node)
         if type(node) is Meta:
@@ -89,6 +93,16 @@ class Unifier:
             return left, right
         if isinstance(node, (Open, Binary)) and _connective(node) is connective:
             return node.left, node.right
+        if connective is applied:  # the last operand is the argument
+            if isinstance(node, (Open, Binary)):
+                return Open(applied, _NAMES[_connective(node)], node.left), node.right
+            if isinstance(node, Data) and node.operands:
+                *first, last = node.operands
+                return Data(node.name, *first) if first else Atom(node.name), last
+        elif type(node) is Open and node.connective is applied:
+            left = Meta()
+            if self.unify(node.left, Open(applied, _NAMES[connective], left)):
+                return left, node.right
         return None
 
     def unify(self, first: Type, second: Type) -> bool:
@@ -122,24 +136,41 @@ class Unifier:
         return True
 
 
+def opened(prop: Prop, values: Mapping[Atom, Type]) -> Type:
+    """Like `substitute`, with values that may be open."""
+    done: dict[Prop, Type] = dict(values.items())
+    for node in subformulas(prop):
+        head = values.get(Atom(node.name)) if isinstance(node, Data) else None
+        if head or any(each in done for each in node.operands):
+            parts = [done.get(each, each) for each in node.operands]
+            if isinstance(node, Binary):
+                done[node] = Open(type(node), *parts)
+            elif isinstance(node, Data):
+                done[node] = reduce(partial(Open, applied), parts, head or Atom(node.name))
+    return done.get(prop, prop)
+
+
+def is_open(node: Type) -> bool:
+    """Whether any of it is still unknown."""
+    nodes = [node]
+    for each in map(_head, nodes):  # which grows meanwhile
+        if type(each) is Meta:
+            return True
+        nodes += (each.left, each.right) if type(each) is Open else ()
+    return False
+
+
+def is_unknown(node: Type) -> bool:
+    return type(_head(node)) is Meta
+
+
 def unknowns(goal: Prop | None = None) -> Iterator[Atom]:
     """The atoms `?1`, `?2`, … that stand for types left open, without those that `goal` uses."""
     taken = set(atoms(goal)) if goal else set()
     yield from (atom for number in count(1) if (atom := Atom(f"?{number}")) not in taken)
 
 
-def substitute(prop: Prop, values: Mapping[Atom, Prop]) -> Prop:
-    """`prop` with each atom in `values` replaced."""
-    done: dict[Prop, Prop] = dict(values.items())
-    for node in subformulas(prop):
-        if isinstance(node, Binary):
-            done[node] = type(node)(done[node.left], done[node.right])
-        else:
-            done.setdefault(node, node)
-    return done[prop]
-
-
-def resolve(types: Iterable[Type], fresh: Iterator[Atom]) -> list[Prop]:
+def resolve(types: Iterable[Type], fresh: Iterator[Prop]) -> list[Prop]:
     """The propositions that `types` stand for. What is still open takes atoms from `fresh`."""
     done: dict[Type, Prop] = {}
     begun: set[Open] = set()

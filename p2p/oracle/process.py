@@ -27,9 +27,12 @@ from p2p.support.errors import CheckerError
 
 _PROMPT = "<p2p>\n"
 _FLAGS = (
-    "--interactive -w -ignore-dot-ghci -package-env=- -no-user-package-db -XDataKinds "
-    "-fdiagnostics-color=never -fmax-relevant-binds=0 -freduction-depth=0 "
-    "-dppr-cols=1000000 -dppr-user-length=0 -fno-diagnostics-show-caret +RTS -A16m -RTS"
+    "--interactive -w -ignore-dot-ghci -fdiagnostics-color=never -dppr-cols=1000000 "
+    "-fno-diagnostics-show-caret +RTS -A16m -RTS"
+)
+_FOR_THE_ORACLE = (
+    "-package-env=- -no-user-package-db -XDataKinds -fmax-relevant-binds=0 -freduction-depth=0 "
+    "-dppr-user-length=0"
 )
 #: GHCi writes a character at a time, which costs more than typing the term. A reload undoes this.
 _BUFFER = (
@@ -67,29 +70,22 @@ def _groups(lines: Sequence[str], room: int) -> Iterator[list[str]]:
     yield group
 
 
-class GhciProcess:
+class Ghci:
     """A running GHCi. `close` ends it, and so does collection or the interpreter's exit."""
 
-    def __init__(self) -> None:
-        program = shutil.which("ghc")
-        if program is None:
-            raise CheckerError(
-                "the ghci checker needs GHC, and no `ghc` is on the PATH: install it "
-                "(`sudo apt-get install ghc`, `brew install ghc`) or use the builtin checker"
-            )
-        module = _module()
+    def __init__(self, program: str, arguments: Sequence[str], folder: Path, locale: str) -> None:
         environment = {k: v for k, v in os.environ.items() if k not in ("GHCRTS", "GHC_CHARENC")}
         scratch = tempfile.mkdtemp(prefix="p2p-ghci-")  # a killed GHCi does not clean up its own
         self._socket, theirs = socket.socketpair()
         with theirs:
             try:
                 process = subprocess.Popen(
-                    [os.path.abspath(program), *_FLAGS.split(), module.name],
+                    [os.path.abspath(program), *_FLAGS.split(), *arguments],
                     stdin=theirs.fileno(),
                     stdout=theirs.fileno(),
                     stderr=subprocess.STDOUT,
-                    cwd=module.parent,  # so that no file of the user's can stand in for a module
-                    env=environment | {"LC_ALL": "C", "TMPDIR": scratch},
+                    cwd=folder,
+                    env=environment | {"LC_ALL": locale, "TMPDIR": scratch},
                     start_new_session=True,  # Ctrl-C would make GHCi print a prompt out of turn
                 )
             except OSError as error:
@@ -102,15 +98,9 @@ class GhciProcess:
         self._child.delayafterread = None
         self._room = self._socket.getsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF) // 4
 
-    def wait_until_ready(self, deadline: float) -> None:
-        greeting = self.ask(f":set prompt {json.dumps(_PROMPT)}", deadline)
-        if "Fits" not in self.ask(":type fits ()", deadline):
-            raise CheckerError(f"GHCi could not load {_module()}:\n{greeting.strip()}")
-        self.ask(_BUFFER, deadline)
-
-    def declare(self, declaration: str, deadline: float, patience: float) -> None:
-        """In place of the earlier ones, since each name in scope slows every query."""
-        list(self.ask_each([":reload", _BUFFER, declaration], deadline, patience))
+    def greeting(self, deadline: float) -> str:
+        """What it says as it loads. Nothing can be asked before this."""
+        return self.ask(f":set prompt {json.dumps(_PROMPT)}", deadline)
 
     def ask(self, line: str, deadline: float, patience: float = math.inf) -> str:
         [answer] = self.ask_each([line], deadline, patience)
@@ -141,3 +131,30 @@ class GhciProcess:
     def _output(self) -> str:
         before = self._child.before
         return before.decode(errors="replace") if isinstance(before, bytes) else ""
+
+
+def find_ghc(user: str, otherwise: str = "") -> str:
+    if (program := shutil.which("ghc")) is None:
+        raise CheckerError(
+            f"{user} needs GHC, and no `ghc` is on the PATH: install it "
+            f"(`sudo apt-get install ghc`, `brew install ghc`){otherwise}"
+        )
+    return program
+
+
+class GhciProcess(Ghci):
+    """With our own module loaded. It runs in that one's folder, where no user's file stands in."""
+
+    def __init__(self) -> None:
+        program, module = find_ghc("the ghci checker", " or use the builtin checker"), _module()
+        super().__init__(program, [*_FOR_THE_ORACLE.split(), module.name], module.parent, "C")
+
+    def wait_until_ready(self, deadline: float) -> None:
+        greeting = self.greeting(deadline)
+        if "Fits" not in self.ask(":type fits ()", deadline):
+            raise CheckerError(f"GHCi could not load {_module()}:\n{greeting.strip()}")
+        self.ask(_BUFFER, deadline)
+
+    def declare(self, declaration: str, deadline: float, patience: float) -> None:
+        """In place of the earlier ones, since each name in scope slows every query."""
+        list(self.ask_each([":reload", _BUFFER, declaration], deadline, patience))

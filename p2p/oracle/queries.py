@@ -11,10 +11,10 @@ import re
 from contextlib import suppress
 from functools import lru_cache
 
-from p2p.kernel.props import And, Binary, Implies, Or, Prop, atoms, subformulas
+from p2p.kernel.props import And, Binary, Implies, Or, Prop, atoms, subformulas, substitute
 from p2p.kernel.terms import Term
 from p2p.logic.inference import Verdict
-from p2p.logic.unification import substitute, unknowns
+from p2p.logic.unification import unknowns
 from p2p.support.errors import CheckerError, ParseError
 from p2p.syntax.read.props import parse_prop
 from p2p.syntax.write.props import show_prop

@@ -21,12 +21,28 @@ _SIGN_NAMES = dict(
 
 def is_relation(atom: Atom) -> bool:
     """Such as `(n = 0)`."""
-    return atom.name.startswith("(")
+    return atom.name.startswith("(") and " " in atom.name
 
 
 def is_applied(atom: Atom) -> bool:
     """Such as `P n`."""
-    return " " in atom.name and not is_relation(atom)
+    return " " in atom.name and atom.name[0] not in "(["
+
+
+def is_tuple(name: str) -> bool:
+    """Such as `(,,)`."""
+    return name.startswith("(,")
+
+
+def is_operator(name: str) -> bool:
+    """Such as `(>>=)` or `(:)`, but not a tuple's."""
+    return name[0] == "(" and name[1] not in ",)"
+
+
+def is_usable_operator(name: str) -> bool:
+    """Whether Haskell lets a function have this name."""
+    found = re.fullmatch(r"\(([-!#$%&*+./<=>?@\\^|~][-!#$%&*+./<=>?@\\^|~:]*)\)", name)
+    return bool(found) and not re.fullmatch(r"\.\.|[=\\|@~]|<-|[-=]>|--+", name[1:-1])
 
 
 def variable(number: int, taken: Collection[str] = ()) -> str:
@@ -40,7 +56,8 @@ def variable(number: int, taken: Collection[str] = ()) -> str:
 
 def in_ascii(name: str) -> str:
     """`P (f n)` becomes `P_f_n`. Any other odd character becomes a `u` and its number."""
-    if " " in name or "." in name:
+    if " " in name or "." in name or "[" in name:
+        name = name.replace("[", " List ").replace("]", " ").replace("->", "to")
         name = "_".join(_SIGN_NAMES.get(part, part) for part in re.findall(r"[^ ().,]+", name))
         name = name if name[:1].isalpha() else f"n{name}"
     return re.sub(r"[^A-Za-z0-9_']", lambda match: f"u{ord(match[0]):x}", name)

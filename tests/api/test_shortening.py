@@ -12,12 +12,12 @@ from p2p.kernel.terms import Abs, Ref
 from p2p.logic.formulas import Formulas
 from p2p.logic.inference import annotate
 from p2p.logic.outcome import Outcome
-from p2p.provers.sequent.calculus import Moves
-from p2p.provers.sequent.contexts import Variables
+from p2p.provers.sequent.calculus import PART, WHOLE, Moves
 from p2p.provers.sequent.costs import by_depth
 from p2p.provers.sequent.objectives import Ranked
 from p2p.provers.sequent.ranking import unused_arguments
 from p2p.provers.sequent.search import UNITS, Search
+from p2p.provers.sequent.variables import Variables
 from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
 from p2p.syntax.write.props import show_prop
@@ -32,14 +32,19 @@ def test_unused_arguments_are_counted_as_in_the_ranking():
         search.steps = 2000
         search.run(Ranked(), 4 * UNITS, Ranked.LARGEST)
         for proof in search.root.found:
-            assert unused_arguments(annotate(goal, proof.term), 0) == proof.unused, show_prop(goal)
+            surprises = proof.unused - unused_arguments(annotate(goal, proof.term), 0)
+            assert surprises == proof.unused % PART, show_prop(goal)
             counts.append(proof.unused)
     assert len(set(counts)) > 5
 
 
 def test_givens_need_not_be_used():
     proof = annotate(parse_prop("a -> (b, c) -> d -> d"), parse_term(r"\x y z -> z"))
-    assert [unused_arguments(proof, given) for given in range(3)] == [3, 2, 0]
+    assert [unused_arguments(proof, given) for given in range(3)] == [
+        3 * PART + 2 * WHOLE,
+        2 * PART + WHOLE,
+        0,
+    ]
 
 
 def test_auto_takes_the_networks_proof_only_where_it_is_smaller(monkeypatch):

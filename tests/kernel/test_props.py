@@ -6,9 +6,8 @@ from helpers import props
 from hypothesis import given
 
 from p2p.kernel import props as module
-from p2p.kernel.props import And, Atom, Implies, Or, atoms
+from p2p.kernel.props import And, Atom, Implies, Or, atoms, substitute
 from p2p.kernel.terms import Abs
-from p2p.logic.unification import substitute
 from p2p.paper.data.codes import decode_prop, decode_term, encode_prop, encode_term
 from p2p.paper.paths import HOLE
 

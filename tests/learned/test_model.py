@@ -5,13 +5,12 @@ import pytest
 from chains import in_double, initial_weights, loss_and_gradients
 from helpers import sample_goals
 
-from p2p.kernel.props import FALSE, TRUE, And, Atom, Binary, Implies, Or, atoms
+from p2p.kernel.props import FALSE, TRUE, And, Atom, Binary, Implies, Or, atoms, substitute
 from p2p.learned.graphs import OPTION_FEATURES
 from p2p.learned.guide import NetworkCosts, options
 from p2p.learned.model import ContextNetwork, ContextWidths
 from p2p.learned.sequents import Example, Sequents
 from p2p.logic.formulas import Formulas
-from p2p.logic.unification import substitute
 from p2p.provers.sequent.calculus import RULES, Moves
 from p2p.provers.sequent.contexts import Facts
 from p2p.provers.sequent.costs import free

@@ -9,15 +9,14 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 
 from p2p.api.formats.readable import MAX_TREE, TOO_LARGE, without_proof
 from p2p.api.result import Result, goal_of, plain_proofs
-from p2p.logic.datatypes import plain
 from p2p.logic.goal import Goal
-from p2p.syntax.names import in_ascii
-from p2p.syntax.write import coq, deduction, haskell
+from p2p.syntax.names import HASKELL_KEYWORDS, in_ascii, is_usable_operator
+from p2p.syntax.write import coq, deduction
 from p2p.syntax.write import models as show_model
 from p2p.syntax.write.props import show_prop
-from p2p.syntax.write.terms import show_term
 
 _MAX_CAPTION = 200
+_HASKELL_ONLY = "proved, but with more than propositional logic. The format haskell has the proof"
 
 
 def _readable(results: Iterable[Result]) -> Iterator[tuple[Result, Goal]]:
@@ -25,14 +24,24 @@ def _readable(results: Iterable[Result]) -> Iterator[tuple[Result, Goal]]:
 
 
 def _named(
-    results: Iterable[Result], spell: Callable[[str], str], reserved: Collection[str]
+    results: Iterable[Result],
+    spell: Callable[[str], str],
+    reserved: Collection[str],
+    operators: bool = False,
 ) -> Iterator[tuple[Result, Goal, str]]:
     taken = set(reserved)
     for number, (result, goal) in enumerate(_readable(results), 1):
         usable = result.name and (result.name[0].isalpha() or result.name[0] == "_")
         name = spell("".join(c if c.isalnum() or c == "'" else "_" for c in result.name or "_"))
         name = name if usable else f"proof{number}"
-        while name in taken or name in goal.given_names or (goal.is_classical and name == "em"):
+        givens = {*goal.given_names, *(each for each, _, _ in goal.setting.constants)}
+        if (
+            operators
+            and is_usable_operator(result.name or "")
+            and result.name not in taken | givens
+        ):
+            name = result.name or name
+        while name in taken or name in givens or (goal.is_classical and name == "em"):
             name += "'"
         taken.add(name)
         yield result, goal, name
@@ -40,25 +49,29 @@ def _named(
 
 def _comment(result: Result, goal: Goal) -> list[str]:
     """Lines of atoms, ASCII connectives and our own words, in which nothing can end a comment."""
-    lines = [show_prop(goal.prop, "ascii"), *without_proof(result)]
+    lines = [show_prop(goal.prop, "ascii")]
+    lines += [_HASKELL_ONLY] if result.term else without_proof(result)
     return [line.replace("(*", "( *").replace("*)", "* )") for line in lines]
 
 
-def _expressions(result: Result, goal: Goal) -> list[str]:
-    names = haskell.parameters(goal)
-    if names == goal.given_names or not result.term:
-        return result.proofs or [result.proof or ""]
-    return [show_term(goal.body(term), given=names) for term in (result.term, *result.others)]
-
-
 def haskell_module(results: Iterable[Result]) -> Iterator[str]:
-    yield haskell.OPENING
-    declared: set[str] = set()
-    for result, goal, name in _named(results, haskell.function_name, haskell.RESERVED):
-        if result.proof:
-            yield "\n" + haskell.declarations(name, goal, _expressions(result, goal), declared)
-        else:
-            yield "".join(f"\n-- {line}" for line in _comment(result, goal))
+    """Its imports depend on every proof, so it comes in one piece."""
+    from p2p.syntax.write.haskell.module import Clash, Module, function_name, own_values
+
+    results = list(results)
+    top = {name for _, goal in _readable(results) for name in own_values(goal)}
+    named = list(_named(results, function_name, HASKELL_KEYWORDS | top, operators=True))
+    module = Module(top | {name for result, _, name in named if result.term})
+    for result, goal, name in named:
+        if not result.term:
+            module.comment(_comment(result, goal))
+            continue
+        try:
+            module.define(name, goal, [result.term, *result.others])
+        except Clash as clash:
+            reason = f"{clash} has another meaning above: give this goal a module of its own"
+            module.comment([f"{name} is proved, but {reason}"])
+    yield module.text()
 
 
 def coq_file(results: Iterable[Result]) -> Iterator[str]:
@@ -69,7 +82,7 @@ def coq_file(results: Iterable[Result]) -> Iterator[str]:
             yield coq.CLASSICAL + "\n"
         for number, term in enumerate(plain_proofs(result), 1):
             yield coq.definition(name if number == 1 else f"{name}'_{number}", goal, term) + "\n"
-        if not result.term:
+        if not plain_proofs(result):
             yield "(* " + "\n   ".join(_comment(result, goal)) + " *)\n"
 
 
@@ -96,12 +109,14 @@ def latex_document(results: Iterable[Result]) -> Iterator[str]:
             lines = _latex_model(goal, result.countermodel)
         elif not result.term:
             lines = [f"No proof of ${deduction.latex_prop(goal.prop)}$ was found."]
+        elif not plain_proofs(result):
+            lines = [f"${deduction.latex_prop(goal.prop)}$: {_HASKELL_ONLY}."]
         elif (result.size or 0) > MAX_TREE:
             lines = [f"Proved, but {TOO_LARGE}."]
         else:
             lines = [
-                f"Given ${deduction.latex_name(name)} : {deduction.latex_prop(plain(prop))}$."
-                for name, _, prop in goal.given
+                f"Given ${deduction.latex_name(name)} : {deduction.latex_prop(prop)}$."
+                for name, prop in zip(goal.given_names, goal.hypotheses, strict=True)
             ]
             lines += (
                 line for term in plain_proofs(result) for line in deduction.as_latex(goal, term)

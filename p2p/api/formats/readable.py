@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 
+from p2p.api.reasons import without_values
 from p2p.api.result import Result, goal_of, plain_proofs, reading_of
 from p2p.kernel.props import atoms
 from p2p.kernel.terms import Term
-from p2p.logic.datatypes import plain
 from p2p.logic.goal import Goal
 from p2p.syntax.names import is_applied
 from p2p.syntax.write import deduction, fitch
@@ -18,6 +18,7 @@ from p2p.syntax.write.terms import show_term
 #: A tree repeats its formulas at every node, so larger proofs are not drawn.
 MAX_TREE = 1000
 TOO_LARGE = f"the proof has more than {MAX_TREE:,} nodes, which is too large to draw"
+NOT_LOGIC = "the proof needs more than propositional logic, so it is shown as Haskell"
 
 
 def _falsified(result: Result) -> str:
@@ -33,8 +34,13 @@ def _caveats(result: Result) -> list[str]:
     goal, lines = goal_of(result), []
     options = goal.given[: len(goal.given) - goal.premises]
     if any(not atom.name[0].isupper() for each in options for atom in atoms(each.type)):
-        lines.append("A variable in a given is one fixed type, and is not instantiated.")
-    if applied := next(filter(is_applied, atoms(goal.prop)), None):
+        lines.append("A variable in a given is one fixed type, unless the given has a forall.")
+    assert result.countermodel
+    if hint := without_values(goal, show_model.from_json(result.countermodel)):
+        lines.append(f"{hint}.")
+    if applied := next(
+        (a for a in atoms(goal.prop) if is_applied(a) and a not in goal.recursive), None
+    ):
         lines.append(f"{applied.name} is read as one atom: nothing is known of its parts.")
     return lines
 
@@ -63,7 +69,7 @@ def without_proof(result: Result) -> list[str]:
         return [f"unknown: no proof found in {result.seconds:.1f} s{hint}"]
     lines = ["incomplete: the term fits the goal so far"]
     for number, hole in enumerate(result.holes, 1):
-        lines.append(f"hole {number} must prove {hole['obligation']}")
+        lines.append(f"hole {hole.get('name', number)} must prove {hole['obligation']}")
         lines += [f"  {name} :: {text}" for name, text in hole["context"].items()]
     return lines
 
@@ -73,9 +79,10 @@ def givens(result: Result, in_unicode: bool = False) -> list[str]:
         return []
     goal = goal_of(result)
     lines = [
-        f" given: {name} :: {show_prop(plain(prop), 'unicode') if in_unicode else text}"
-        for name, text, prop in goal.given
+        f" given: {name} :: {show_prop(prop, 'unicode') if in_unicode else text}"
+        for (name, text, _), prop in zip(goal.given, goal.hypotheses, strict=True)
     ]
+    lines += [f" given: {name} :: {text}" for name, text, _ in goal.setting.constants]
     options = goal.given[: len(goal.given) - goal.premises]
     fixed = {atom.name for each in options for atom in atoms(each.type)}
     if shared := ", ".join(name for name in goal.bound if name in fixed):
@@ -122,7 +129,8 @@ def _answers(
             continue
         if result.status == "proved":
             lines = []
-            for number, (first, *rest) in enumerate(proofs(result), 1):
+            shown = proofs(result) or [[result.proof or "", f"T{NOT_LOGIC[1:]}."]]
+            for number, (first, *rest) in enumerate(shown, 1):
                 label = "proved" if number == 1 else "or"
                 lines += [f"{label:>6}: {first}".rstrip(), *(f"  {line}" for line in rest)]
             lines += remarks(result)
@@ -131,7 +139,7 @@ def _answers(
         heading = show_prop(goal_of(result).conclusion, "unicode") if in_unicode else result.goal
         if result.reading and not in_unicode:
             heading += f"\n  read as: {result.reading}"
-        elif in_unicode and goal_of(result).premises:
+        elif in_unicode and (goal_of(result).premises or not goal_of(result).is_propositional):
             heading = reading_of(goal_of(result))
         yield "\n  ".join([heading, *givens(result, in_unicode), *lines])
 

@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 
 from p2p.kernel.terms import Abs, App, CasePair, CaseSum, Left, Pair, Ref, Right, Term, Unit
 from p2p.logic.formulas import AND, ATOM, IMPLIES, OR, Formulas
-from p2p.provers.sequent.contexts import Variables
+from p2p.provers.sequent.variables import Variables
 from p2p.support.limits import Tick, no_limit
 
 _BITS, _TRIALS = 20, 96

@@ -36,6 +36,10 @@ RULES = GIVE_UP + 1
 
 CASES = {AND: Rule.CasePair, OR: Rule.CaseSum, FALSITY: ABSURD}
 
+#: Ignoring one of the goal's own arguments altogether is far worse than ignoring anything else.
+#: A surprise, such as a failure that is swallowed, is less bad than either.
+SURPRISE, PART, WHOLE = 1, 16, 256
+
 
 class Premise(NamedTuple):
     """Formulas are their numbers in a `Formulas` table."""
@@ -64,7 +68,7 @@ class Derivation(NamedTuple):
     """A proof of a sequent, with what objectives judge it by. An axiom has no move."""
 
     size: int
-    #: How many arguments that it binds go unused.
+    #: What it leaves unused of the arguments that it binds, and its surprises, by their weights.
     unused: int
     #: Sets of variables: those that occur in it, and the arguments that those are or contain.
     uses: int
@@ -72,13 +76,16 @@ class Derivation(NamedTuple):
     term: Term
     move: Move | None = None
     premises: tuple[Derivation, ...] = ()
+    #: How often it turns a tag round, as in `True -> Nothing`. This only breaks ties.
+    flips: int = 0
 
     def joined(self, premise: Derivation) -> Derivation:
         """With one more premise, and as yet no term."""
-        size, unused, uses, covers, term, move, premises = self
+        size, unused, uses, covers, term, move, premises, flips = self
         size, unused = size + premise.size, unused + premise.unused
         uses, covers = uses | premise.uses, covers | premise.covers
-        return Derivation(size, unused, uses, covers, term, move, (*premises, premise))
+        premises, flips = (*premises, premise), flips + premise.flips
+        return Derivation(size, unused, uses, covers, term, move, premises, flips)
 
 
 def term_of(move: Move, parts: Sequence[Term], names: tuple[int, ...]) -> Term:

@@ -6,10 +6,11 @@ import math
 from operator import attrgetter
 
 from p2p.provers.sequent.behaviour import Behaviours
-from p2p.provers.sequent.calculus import Derivation
-from p2p.provers.sequent.contexts import Context, Variables
+from p2p.provers.sequent.calculus import PART, Derivation
+from p2p.provers.sequent.contexts import Context
+from p2p.provers.sequent.variables import Variables
 
-_BY_SIZE = attrgetter("size", "unused")
+_BY_SIZE = attrgetter("size", "unused", "flips")
 
 
 class Objective:
@@ -43,17 +44,18 @@ class Smallest(Objective):
 
 
 class Ranked(Objective):
-    """Fewest unused arguments first, and then fewest nodes.
+    """Least unused first, and then fewest nodes.
 
     Which proof of a sequent is best depends on what the rest of the term uses, so it keeps several.
     In `(b -> b) -> b -> b`, the goal b keeps `x`, which is smaller, and `f x`, which uses more.
     """
 
-    width = 8
     #: A shared subproof is written at each use, so few steps could make a huge term.
     LARGEST = 1000
-    #: A proof is dropped if this many others are no worse in any way.
-    _RIVALS = 2
+
+    def __init__(self, width: int = 8, rivals: int = 2) -> None:
+        """A proof is dropped if so many `rivals` are no worse in any way."""
+        self.width, self._rivals = width, rivals
 
     def is_met(self, found: list[Derivation]) -> bool:
         return False
@@ -62,16 +64,18 @@ class Ranked(Objective):
         return self.LARGEST
 
     def trim(self, found: list[Derivation], context: Context) -> list[Derivation]:
-        def waste(proof: Derivation) -> int:
-            return proof.unused - (proof.covers & context.arguments).bit_count()
+        def waste(proof: Derivation) -> tuple[int, int]:
+            """The latest variables have the fewest other places to be used in."""
+            covers = proof.covers & context.arguments
+            return proof.unused - PART * covers.bit_count(), -covers
 
         # Ties keep the order of the moves, so `a -> a -> a` gives its first argument.
         kept: list[Derivation] = []
-        for proof in sorted(found, key=attrgetter("size")):
+        for proof in sorted(found, key=attrgetter("size", "flips")):
             unused, covers, rivals = proof.unused, proof.covers & context.arguments, 0
             for other in kept:
                 rivals += other.unused <= unused and not covers & ~other.covers
-            if rivals < self._RIVALS:
+            if rivals < self._rivals:
                 kept.append(proof)
         if len(kept) <= self.width:
             return kept

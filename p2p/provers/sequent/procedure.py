@@ -58,10 +58,8 @@ def small_proof(
         if first_proof(search, expansions):
             shorten(search, _NATS, _EXPANSIONS, _STEPS)
     for proof in search.root.found:
-        proof = (
-            merged(search.root.context.moves, proof, min(proof.size - 1, nodes), search.tick)
-            or proof
-        )
+        assert isinstance(context := search.root.context, Facts)
+        proof = merged(context.moves, proof, min(proof.size - 1, nodes), search.tick) or proof
         if proof.size <= nodes:
             return Outcome((proof.term,), expansions=search.expansions)
     return Outcome(expansions=search.expansions)

@@ -13,13 +13,14 @@ from typing import NamedTuple
 from p2p.kernel.props import TRUE, And, Prop
 from p2p.kernel.terms import Abs, CasePair, CaseSum, Term, Var, children
 from p2p.logic.datatypes import type_of
+from p2p.logic.formulas import TRUTH
 from p2p.provers.sequent.behaviour import Behaviours
-from p2p.provers.sequent.calculus import Moves
-from p2p.provers.sequent.contexts import Variables
+from p2p.provers.sequent.calculus import PART, WHOLE, Moves
 from p2p.provers.sequent.costs import by_depth
 from p2p.provers.sequent.counting import most_proofs
 from p2p.provers.sequent.objectives import Distinct, Ranked
 from p2p.provers.sequent.search import UNITS, Search
+from p2p.provers.sequent.variables import Variables
 from p2p.support.limits import Tick, at_most
 
 #: The budgets that are tried for a first proof, and how much deeper better ones are looked for.
@@ -34,11 +35,13 @@ class Contender(NamedTuple):
     unused: int
     size: int
     term: Term
+    flips: int = 0
 
 
 def unused_arguments(proof: Term, given: int) -> int:
     """As `Variables` counts them, for an annotated proof that begins with its `given` lambdas."""
     idle: list[bool] = []
+    rest, wholes = type_of(proof), list[list[int]]()
 
     def argument(formula: Prop, counts: bool = True) -> _Parts:
         if isinstance(formula, And):
@@ -46,9 +49,9 @@ def unused_arguments(proof: Term, given: int) -> int:
         idle.append(counts and formula is not TRUE)
         return len(idle) - 1
 
-    todo: list[tuple[Term, tuple[_Parts, ...]]] = [(proof, ())]
+    todo: list[tuple[Term, tuple[_Parts, ...], Prop]] = [(proof, (), rest)]
     while todo:
-        node, scope = todo.pop()
+        node, scope, rest = todo.pop()
         match node:
             case Var(index):
                 parts = [scope[-1 - index]]
@@ -58,26 +61,29 @@ def unused_arguments(proof: Term, given: int) -> int:
                     else:
                         parts += part
             case Abs(body):
-                todo.append(
-                    (body, (*scope, argument(type_of(node).operands[0], len(scope) >= given)))
-                )
+                start, (first, result) = len(idle), type_of(node).operands
+                inner = [*scope, argument(first, len(scope) >= given)]
+                if node.type is rest:
+                    wholes.append([place for place in range(start, len(idle)) if idle[place]])
+                todo.append((body, tuple(inner), result if node.type is rest else rest))
             case CasePair(Var(index), body) if isinstance(pair := scope[-1 - index], tuple):
-                todo.append((body, (*scope, *pair)))
+                todo.append((body, (*scope, *pair), rest))
             case CasePair(subject, body):
                 todo += (
-                    (subject, scope),
-                    (body, (*scope, *map(argument, type_of(subject).operands))),
+                    (subject, scope, rest),
+                    (body, (*scope, *map(argument, type_of(subject).operands)), rest),
                 )
             case CaseSum(subject, left, right):
-                todo.append((subject, scope))
+                todo.append((subject, scope, rest))
                 for branch, side in zip((left, right), type_of(subject).operands, strict=True):
                     inner = [*scope, argument(side)]
                     if isinstance(subject, Var):  # which in this branch contains the new variable
                         inner[-2 - subject.index] = inner[-2 - subject.index], inner[-1]
-                    todo.append((branch, tuple(inner)))
+                    todo.append((branch, tuple(inner), rest))
             case _:
-                todo += ((child, scope) for child in children(node))
-    return sum(idle)
+                todo += ((child, scope, rest) for child in children(node))
+    ignored = sum(bool(parts) and all(idle[place] for place in parts) for parts in wholes)
+    return PART * sum(idle) + WHOLE * ignored
 
 
 #: The number of an argument, or a pair of such.
@@ -87,7 +93,7 @@ _Parts = int | tuple["_Parts", "_Parts"]
 def _best_first(proofs: list[Contender]) -> list[Contender]:
     """By unused arguments and then size. But if another is no worse in both, a proof waits."""
     leaders, rest = list[Contender](), list[Contender]()
-    for proof in sorted(proofs, key=itemgetter(0, 1)):
+    for proof in sorted(proofs, key=itemgetter(0, 1, 3)):
         leads = not leaders or proof[:2] == leaders[-1][:2] or proof.size < leaders[-1].size
         (leaders if leads else rest).append(proof)
     return leaders + rest
@@ -149,14 +155,15 @@ class Ranking:
                 self._is_alone = not has_more and search.steps > 0 and len(found) == 1
                 if steps:
                     has_more, search.steps, steps = has_more or search.steps <= 0, steps, 0
-                yield [Contender(each.unused, each.size, each.term) for each in found]
+                yield [Contender(p.unused, p.size, p.term, p.flips) for p in found]
 
     def find_best(self, steps: int, patience: float) -> None:
         proofs: list[Contender] = []
+        width = 16 if TRUTH in self.moves.formulas.kinds else 8  # `Nothing` fits in many places
         try:
-            for extra, new in enumerate(self._passes(Ranked(), steps, patience)):
+            for extra, new in enumerate(self._passes(Ranked(width), steps, patience)):
                 proofs = new
-                is_good = not min(proof.unused for proof in proofs)
+                is_good = min(proof.unused for proof in proofs) < PART
                 if extra >= _DEEPER or (extra and (is_good or self._most == 1)):
                     break
         finally:

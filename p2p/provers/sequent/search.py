@@ -68,7 +68,7 @@ class Search:
         batch: int = 1,
         prune: bool = True,
     ) -> None:
-        self.table, self.costs, self.tick, self.batch = context.table, costs, tick, batch
+        self.costs, self.tick, self.batch = costs, tick, batch
         self.sequents: dict[tuple[Context, int], Sequent] = {}
         #: To expand a sequent is to try its moves for the first time.
         self.expansions = 0
@@ -81,18 +81,13 @@ class Search:
         self._tried: list[Sequent] = []
         #: Whether a later pass might find more, and how often a result was less than final.
         self._cut, self._doubts = False, 0
-        self.root = self._new(context, self.table.goal)
+        self.root = self._new(context, context.goal)
 
     def _new(self, context: Context, goal: int) -> Sequent:
         found = self.sequents[context, goal] = Sequent(
             context, goal, axioms := context.axioms(goal)
         )
-        if (
-            axioms
-            and self._objective.width == 1
-            or self._prune
-            and context.truth & ~self.table.truth[goal]
-        ):
+        if (axioms and self._objective.width == 1) or (self._prune and context.rules_out(goal)):
             found.budget = found.room = math.inf
         return found
 
@@ -203,7 +198,7 @@ class Search:
             if is_single and goal is None and not found[0].uses & ~context.variables:
                 return found  # this branch has no need of the `case`
             if assumed:
-                bound, found = context.leave(inner.context, assumed, found)
+                bound, found = context.leave(inner.context, move, place, found)
                 names += bound
             least, ways = least + found[0].size - 1, ways * len(found)
             parts.append(found)
@@ -220,7 +215,8 @@ class Search:
         """To choose a proof for each premise. The ways are trimmed after each premise."""
         found, most = [context.begin(move)], max(_PAIRS, 4 * self._objective.width)
         for place, proofs in enumerate(parts, 1):
-            found = [a.joined(b) for rank, a in enumerate(found, 1) for b in proofs[: most // rank]]
+            ranked = enumerate(found, 1)
+            found = [context.join(a, b) for rank, a in ranked for b in proofs[: most // rank]]
             self.steps -= len(found) // 4
             if place == len(parts):
                 found = [way for way in found if not context.is_redundant(move, way.premises)]

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from p2p.kernel.props import FALSE, Prop, atoms, subformulas
+from p2p.kernel.props import FALSE, Data, Prop, subformulas
 from p2p.syntax.read.compound import QUANTIFIERS
 from p2p.syntax.read.props import PropReader
+from p2p.syntax.read.signatures import constraints
 from p2p.syntax.read.tokens import CLOSERS, is_name
 
 SORTS = frozenset("Prop SProp Set Type Sort".split())
@@ -28,6 +29,7 @@ class Binders:
         self.reader, self.tokens = reader, reader.tokens
         self.premises: list[Premise] = []
         self.bound: list[str] = []
+        self.constraints: tuple[Prop, ...] = ()
         self._used: set[str] = set()
 
     def names(self, commas: bool = False) -> list[str]:
@@ -108,14 +110,12 @@ class Binders:
                 self.bound += self.names()
             if not tokens.skip(".", ","):
                 tokens.refuse("a quantifier (but for `forall names,` around the whole goal)", start)
-        # `f :: HasCallStack => a -> a` is Haskell, though `P => Q` is logic.
-        is_constraint = tokens.peek()[:1].isupper() and tokens.peek(1) == "=>"
-        if is_constraint and (self.bound or reader.dialect == "haskell") and "->" in tokens.words:
-            tokens.refuse(f"a class constraint ({tokens.peek()})")
+        if "=>" in tokens.words:
+            self.constraints = constraints(reader)
         written, new = reader.read(), self.bound[known:]
         # Textbooks differ on how far ∀x reaches. `forall m a. m a` binds its head too: a type.
         if reader.dialect == "logic" and not reader.arguments.isdisjoint(new):
-            heads = {atom.name.split()[0] for atom in atoms(written) if " " in atom.name}
+            heads = {node.name for node in subformulas(written) if isinstance(node, Data)}
             if tokens.words[start] == "∀" or heads.isdisjoint(new):
                 tokens.refuse("a quantifier over individuals", start)
         return written

@@ -65,15 +65,18 @@ def _name(tokens: Tokens, start: int, end: int, respelt: dict[int, str]) -> str:
     return "".join(pieces)
 
 
-def application(tokens: Tokens, start: int, end: int) -> Atom:
-    at = start
-    while at < end:
-        word = tokens.raw[at]
-        if word.lower() in _QUANTIFYING and is_term(tokens.raw[at + 1]) and at + 1 < end:
+def refuse_logic(tokens: Tokens, places: list[int]) -> None:
+    """`places` has the head of an application, its arguments and its end."""
+    for at in places[:-2]:
+        if tokens.raw[at].lower() in _QUANTIFYING:
             tokens.refuse("a quantifier", at)
-        if word.lower() in _LOGICAL and start < at < end - 1:
-            tokens.refuse(f"the connective {word}", at)
-        at = after_term(tokens, at)
+        if tokens.raw[at].lower() in _LOGICAL and at != places[0]:
+            tokens.refuse(f"the connective {tokens.raw[at]}", at)
+
+
+def application(tokens: Tokens, start: int, end: int) -> Atom:
+    if quantifiers := QUANTIFIERS.intersection(tokens.raw[start:end]):
+        tokens.refuse("a quantifier", tokens.raw.index(min(quantifiers), start))
     return Atom(_name(tokens, start, end, {}))
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from p2p.support.errors import P2PError, ParseError
 from p2p.syntax.read import scripts
+from p2p.syntax.read.declarations import is_declaration, is_idle, parse_declaration
 from p2p.syntax.read.goal import Source
 from p2p.syntax.read.props import CONNECTIVES
 from p2p.syntax.read.scripts import indent
@@ -78,6 +79,14 @@ def _first_premise(lines: list[str], spans: list[range], number: int) -> int:
     return number
 
 
+def _is_equation(line: str, lines: list[str]) -> bool:
+    """Whether it begins to define a function whose signature is in the file."""
+    name = re.match(r"[a-z_][\w']*(?=\s[^:]|$)", line)
+    if not name or ("=" not in line.replace("=>", "") and not re.fullmatch(r"[\w' ]+ \w+", line)):
+        return False
+    return any(re.match(rf"{name[0]}\s*(::|∷)", other) for other in lines)
+
+
 def _spans(lines: list[str]) -> list[range]:
     """A line continues a goal if it begins with a connective, or is indented and still needed."""
     spans: list[range] = []
@@ -89,6 +98,8 @@ def _spans(lines: list[str]) -> list[range]:
         if before and (
             _first_word(line) in _EXTENDS
             or BAR.match(before[-1])
+            or (is_indented and (is_declaration(before[0]) or is_idle(before[0])))
+            or (is_indented and len(spans) > 1 and _is_equation(before[0], lines))
             or (is_indented and (":" in before[0].split() or _ends_too_soon(before)))
         ):
             spans[-1] = range(spans[-1].start, number + 1)
@@ -96,6 +107,14 @@ def _spans(lines: list[str]) -> list[range]:
             start = _first_premise(lines, spans, number) if _concludes(line) else number
             spans.append(range(start, number + 1))
     return spans
+
+
+def _is_readable(declaration: str) -> bool:
+    try:
+        parse_declaration(declaration)
+    except ParseError:
+        return False
+    return True
 
 
 def read_goals(path: str) -> list[Source]:
@@ -107,9 +126,14 @@ def read_goals(path: str) -> list[Source]:
     for taken, needed in scripts.statements(lines):
         others[taken.start : taken.stop] = [""] * len(taken)
         goals += [needed] if needed else []
-    sources = []
+    sources, declarations = [], tuple[str, ...]()
     for numbers in sorted([*goals, *_spans(others)], key=lambda numbers: numbers[-1]):
         kept = {n: (others if isinstance(numbers, range) else lines)[n] for n in numbers}
         whole = "\n".join(kept.get(n, "") for n in range(numbers[0], numbers[-1] + 1))
-        sources.append(Source(whole, name, numbers[0] + 1))
+        if is_idle(whole) or _is_equation(whole.partition("\n")[0], lines):
+            continue
+        if not is_declaration(whole) or not _is_readable(whole):  # its error is told in its place
+            sources.append(Source(whole, name, numbers[0] + 1, declarations=declarations))
+        if is_declaration(whole):
+            declarations += (whole,)
     return sources

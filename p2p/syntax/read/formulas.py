@@ -15,6 +15,9 @@ from p2p.syntax.read.tokens import Tokens
 #: Levels of what waits, besides those of infix operators, which are from 1 to 4.
 BRACKET, NEGATION, CONSTRUCTOR = 0, 5, 6
 
+#: The closer of what ends the reading once it has its operand.
+_LAST = "<last>"
+
 
 class Operator(NamedTuple):
     """A higher `level` binds tighter. Operators of one level group to the right.
@@ -37,26 +40,32 @@ def group(closer: str) -> Operator:
 class Grammar(NamedTuple):
     infix: dict[str, Operator]
     prefix: dict[str, Operator]
-    #: Reads an operand that has no parts. It is told whether that is a constructor's argument.
-    leaf: Callable[[Tokens, bool], Prop]
+    #: Reads an operand that has no parts, or the head of an application. It is told whether that
+    #: is a constructor's argument.
+    leaf: Callable[[Tokens, bool], Prop | Operator]
     #: These may respell the next token, where an operand is due, and where one has ended.
     before: Callable[[], None] | None = None
     after: Callable[[], None] | None = None
 
 
-def formula(tokens: Tokens, grammar: Grammar) -> Prop:
-    """Read as far as the formula goes."""
+def formula(tokens: Tokens, grammar: Grammar, as_argument: bool = False) -> Prop:
+    """Read as far as the formula goes, or as far as a constructor's argument would."""
     waiting: list[tuple[Operator, list[Prop]]] = []
+    if as_argument:
+        waiting.append((Operator(CONSTRUCTOR, lambda inside: inside, 1, _LAST), []))
     while True:
         is_argument = bool(waiting) and waiting[-1][0].level == CONSTRUCTOR
         if grammar.before and not is_argument:
             grammar.before()
         opened = grammar.prefix.get(tokens.words[tokens.at])
-        if opened and (tokens.peek(1) != ")" if opened.level == BRACKET else not is_argument):
+        if opened and (tokens.peek(1) != opened.closer if opened.closer else not is_argument):
             tokens.limit_nesting(len(waiting))
             tokens.at += 1
             waiting.append((opened, []))
-        elif whole := _deliver(grammar.leaf(tokens, is_argument), waiting, tokens, grammar):
+        elif isinstance(leaf := grammar.leaf(tokens, is_argument), Operator):
+            tokens.limit_nesting(len(waiting))
+            waiting.append((leaf, []))
+        elif whole := _deliver(leaf, waiting, tokens, grammar):
             return whole
 
 
@@ -77,6 +86,8 @@ def _deliver(
             return value
         operator, operands = waiting[-1]
         operands.append(value)
+        if operator.closer == _LAST:
+            return value
         if operator.operands is None and tokens.skip(","):
             tokens.limit_nesting(len(waiting) + len(operands))
             return None

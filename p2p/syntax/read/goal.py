@@ -6,16 +6,21 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from p2p.kernel.props import Implies
-from p2p.logic.datatypes import plain
-from p2p.logic.goal import Given, Goal
+from p2p.kernel.props import Data, Implies, subformulas
+from p2p.kernel.theory import LOGIC, Scheme, Theory
+from p2p.logic.goal import Given, Goal, Setting
 from p2p.support.errors import P2PError, ParseError
-from p2p.syntax.names import TERM_KEYWORDS
+from p2p.syntax.names import TERM_KEYWORDS, is_usable_operator
 from p2p.syntax.read.binders import Premise
-from p2p.syntax.read.statements import parse_premise, parse_statement
-from p2p.syntax.read.tokens import is_name
+from p2p.syntax.read.declarations import is_declaration, is_idle, parse_declaration
+from p2p.syntax.read.resolving import resolved
+from p2p.syntax.read.statements import Statement, parse_premise, parse_statement
+from p2p.syntax.read.tokens import is_name, only, without_comments
 from p2p.syntax.read.tptp import looks_like_tptp, parse_tptp
 from p2p.syntax.write.props import show_prop
+
+_CLASSICAL = Theory(classical=True)
+_MAY_DECLARE = re.compile(r"\b(data|newtype|type|class)\b")
 
 
 class Source(NamedTuple):
@@ -25,6 +30,8 @@ class Source(NamedTuple):
     path: str = ""
     line: int = 1
     problem: str | None = None
+    #: The texts of the Haskell declarations that come before it.
+    declarations: tuple[str, ...] = ()
 
     def placed(self, error: P2PError) -> str:
         """The error's message, after its place in the file."""
@@ -37,6 +44,14 @@ class Source(NamedTuple):
         return f"{self.path}:{self.line}: {error}"
 
 
+class Hypotheses(NamedTuple):
+    """What the options give to every goal."""
+
+    given: tuple[Given, ...] = ()
+    constants: tuple[tuple[str, str, Scheme], ...] = ()
+    declarations: tuple[str, ...] = ()
+
+
 def _with(
     given: tuple[Given, ...], premises: Sequence[Premise], classical: bool
 ) -> tuple[Given, ...]:
@@ -44,7 +59,7 @@ def _with(
     taken = {*TERM_KEYWORDS, *["em"] * classical, *(each.name for each in given)}
     chosen, found = {each.name for each in premises}, list(given)
     for place, (name, text, written) in enumerate(premises, len(given) + 1):
-        new = name if is_name(name) and name != "_" else f"h{place}"
+        new = name if name and name != "_" else f"h{place}"
         while new in taken or (new != name and new in chosen):
             new += "'"
         taken.add(new)
@@ -52,46 +67,75 @@ def _with(
     return tuple(found)
 
 
-def read_given(texts: Sequence[str], classical: bool = False) -> tuple[Given, ...]:
+def read_given(texts: Sequence[str], classical: bool = False) -> Hypotheses:
     if isinstance(texts, str):
         raise P2PError("given takes a list of hypotheses, such as ['f :: a -> b']")
-    premises: list[Premise] = []
+    premises, schemes, declarations = list[Premise](), list[Scheme](), list[str]()
     for place, text in enumerate(texts, 1):
         try:
-            premise = parse_premise(text)
+            if is_declaration(text):
+                own, rest = split_declarations(text)
+                declarations += own
+                if not rest.strip():
+                    continue
+                text = rest
+            premise, scheme = parse_premise(text)
         except ParseError as error:
             raise P2PError(f"given {place}: {error}") from error
-        if premise.name and not is_name(premise.name):
-            raise P2PError(f"given {place}: its name must begin with a letter, not {premise.name}")
+        if premise.name and not is_name(premise.name) and not is_usable_operator(premise.name):
+            raise P2PError(f"given {place}: {premise.name} is not a name that Haskell takes")
         if premise.name and any(premise.name == each.name for each in premises):
             raise P2PError(f"given {place}: the name {premise.name} is taken")
         premises.append(premise)
-    return _with((), premises, classical)
+        schemes.append(scheme)
+    named = list(zip(_with((), premises, classical), schemes, strict=True))
+    given = tuple(each for each, scheme in named if not any(scheme[:2]))
+    constants = tuple((*each[:2], scheme) for each, scheme in named if any(scheme[:2]))
+    return Hypotheses(given, constants, tuple(declarations))
 
 
-def read_goal(source: str | Source, given: tuple[Given, ...] = (), classical: bool = False) -> Goal:
-    """Raises `ParseError`. The text of a TPTP problem becomes its formula in our own notation."""
-    text, _, _, name = Source(source) if isinstance(source, str) else source
-    bound: tuple[str, ...] = ()
-    premises: Sequence[Premise] = ()
-    if name is not None or looks_like_tptp(text):
-        written, is_ambiguous = parse_tptp(text), False
-        text = show_prop(written, "ascii")
+def split_declarations(text: str) -> tuple[list[str], str]:
+    """Those that a text begins with, and the rest at its own place. Raises `ParseError`."""
+    bare, found, start = without_comments(text), [], 0
+    while is_declaration(bare[start:]) or is_idle(bare[start:]):
+        start = len(bare) - len(bare[start:].lstrip())
+        column = start - bare.rfind("\n", 0, start) - 1
+        after = re.compile(rf"\n[^\S\n]{{0,{column}}}(?=[^\s=|{{}}])(?!deriving\b)").search(
+            bare, start
+        )
+        end = after.start() if after else len(bare)
+        if not is_idle(own := only(bare, start, end)):
+            parse_declaration(own)
+            found.append(own)
+        start = end
+    return found, only(bare, start, len(bare)) if start else text
+
+
+def read_goal(
+    source: str | Source, hypotheses: Hypotheses | None = None, classical: bool = False
+) -> Goal:
+    """Raises `GoalError`. The text of a TPTP problem becomes its formula in our own notation."""
+    text, _, _, problem, before = Source(source) if isinstance(source, str) else source
+    given, constants, declarations = hypotheses or Hypotheses()
+    own: list[str] = []
+    if problem is not None or looks_like_tptp(text):
+        statement = Statement(problem, (), (), parse_tptp(text))
+        text = show_prop(statement.conclusion, "ascii")
     else:
-        name, bound, premises, written, is_ambiguous = parse_statement(text)
-        if premises or bound:  # a file's other lines are blank between a statement and its context
-            text = re.sub(r"\n{3,}", "\n\n", text)
+        own, rest = split_declarations(text) if _MAY_DECLARE.search(text) else ([], text)
+        if own and not rest.strip():
+            raise ParseError("a goal must follow the declarations", text, len(text.rstrip()))
+        statement = parse_statement(rest)
+    name, bound, premises, written, is_ambiguous, constraints, is_haskell = statement
+    if premises or bound:  # a file's other lines are blank between a statement and its context
+        text = re.sub(r"\n{3,}", "\n\n", text)
     given = _with(given, premises, classical) if premises else given
+    setting = Setting((*(each.type for each in given), written), constraints, constants)
     for hypothesis in reversed(given):
         written = Implies(hypothesis.type, written)
-    return Goal(
-        text.strip(),
-        name,
-        given,
-        written,
-        plain(written),
-        bound,
-        len(premises),
-        is_ambiguous,
-        classical,
-    )
+    about = bound, len(premises), is_ambiguous, _CLASSICAL if classical else LOGIC, setting
+    goal = Goal(text.strip(), name, given, written, written, *about)
+    texts = *declarations, *before, *own
+    if texts or constraints or constants or any(type(x) is Data for x in subformulas(written)):
+        return resolved(goal, texts, is_haskell)
+    return goal

@@ -9,11 +9,12 @@ True
 
 from __future__ import annotations
 
-from functools import cached_property, partial
+from functools import partial
 from itertools import pairwise
 from typing import Literal
 
 from p2p.kernel.props import FALSE, TRUE, And, Atom, Data, Implies, Or, Prop, equivalence, negation
+from p2p.kernel.theory import LOGIC, tuple_name
 from p2p.logic.datatypes import plain
 from p2p.syntax.read import compound, words
 from p2p.syntax.read.compound import QUANTIFIERS, RELATIONS
@@ -27,6 +28,7 @@ from p2p.syntax.read.formulas import (
     group,
 )
 from p2p.syntax.read.tokens import Tokens, is_name
+from p2p.syntax.write.props import as_written
 
 #: Haskell is the dialect of a goal that begins with `name ::`.
 Dialect = Literal["logic", "haskell", "coq", "lean"]
@@ -34,7 +36,11 @@ Dialect = Literal["logic", "haskell", "coq", "lean"]
 
 def _tuple(*parts: Prop) -> Prop:
     return (
-        parts[0] if len(parts) == 1 else And(*parts) if len(parts) == 2 else Data("Tuple", *parts)
+        parts[0]
+        if len(parts) == 1
+        else And(*parts)
+        if len(parts) == 2
+        else Data(tuple_name(len(parts)), *parts)
     )
 
 
@@ -50,11 +56,13 @@ _CONNECTIVES_IN = {
     | {"->": Operator(1, Implies), "<->": Operator(2, equivalence), "*": CONNECTIVES["&"]},
     "lean": CONNECTIVES | {"⊕": CONNECTIVES["|"]},
 }
+_HALF_EITHER = "<either>"
 _PREFIXES = {
     "(": Operator(BRACKET, _tuple, None, ")"),
     "{": group("}"),
     "~": Operator(NEGATION, negation, 1),
     "Either": Operator(CONSTRUCTOR, Or),
+    _HALF_EITHER: Operator(CONSTRUCTOR, partial(Data, "(|)"), 1),
     "Maybe": Operator(CONSTRUCTOR, partial(Data, "Maybe"), 1),
     words.IF: group("then")._replace(becomes=CONNECTIVES["->"]),
     words.AND: Operator(CONSTRUCTOR, And),
@@ -70,6 +78,8 @@ _CONSTANTS = {
 RESERVED = frozenset([*_CONSTANTS, *QUANTIFIERS, "Either", "Maybe"])
 _SIGNS_OF_LOGIC = frozenset("<-> | & ~ |- -||- false true".split()) | words.WORDS - {"v", "V"}
 _RELATION = "<relation>"
+_LIST = Operator(BRACKET, partial(Data, "[]"), 1, "]")
+_IN_TYPES = frozenset("( ) [ ] , . ->".split())
 
 
 class PropReader:
@@ -79,19 +89,24 @@ class PropReader:
     tokens that stand inside compound atoms. `v` is no connective once it is `bound`.
     """
 
-    def __init__(self, tokens: Tokens, dialect: Dialect = "logic") -> None:
+    def __init__(self, tokens: Tokens, dialect: Dialect = "logic", relations: bool = True) -> None:
         self.tokens, self.dialect, self.in_prover = tokens, dialect, dialect in ("coq", "lean")
         self.is_ambiguous, self.arguments, self.bound = False, set[str](), set[str]()
         present = set(tokens.words)
         self._has_words = not words.WORDS.isdisjoint(present)
-        self._has_relations = not RELATIONS.isdisjoint(present)
+        self._has_relations = relations and not RELATIONS.isdisjoint(present)
         self._in_no_relation, self._relation = set[int](), list[int]()
-        groups = "[" in present and self._brackets_group(present)
+        #: The token after the last applied type that was begun. Before it, no word is a connective.
+        self._end_of_type, prefixes = 0, _PREFIXES
+        self._groups = groups = "[" in present and self._brackets_group(present)
+        # TPTP's ![X]: is neither a negation nor a list.
+        if "[" in present and not self.in_prover and ("]", ":") not in pairwise(tokens.words):
+            prefixes = _PREFIXES | {"[": group("]") if groups else _LIST}
         self._grammar = Grammar(
             _CONNECTIVES_IN.get(dialect, CONNECTIVES),
-            _PREFIXES | {"[": group("]")} if groups else _PREFIXES,
+            prefixes,
             self._leaf,
-            self._before if self._has_words or self._has_relations else None,
+            self._before if self._has_words or self._has_relations or "Either" in present else None,
             self._after if self._has_words and not self.in_prover else None,
         )
         self.is_ambiguous |= groups or (dialect == "coq" and {"->", "<->"} <= present)
@@ -100,13 +115,18 @@ class PropReader:
         """As far as the formula goes."""
         return formula(self.tokens, self._grammar)
 
+    def argument(self) -> Prop:
+        """A name, or what stands in brackets."""
+        self._end_of_type = compound.after_term(self.tokens, self.tokens.at)
+        return formula(self.tokens, self._grammar, as_argument=True)
+
     def _brackets_group(self, present: set[str]) -> bool:
         """Else they make a list. Haskell has `→` too, so there `[a]` settles it."""
         tokens = self.tokens
         if self.dialect != "logic":
             return False
         if not _SIGNS_OF_LOGIC.isdisjoint(present):
-            return ("]", ":") not in pairwise(tokens.words)  # TPTP's ![X]: is no negation
+            return True
         spelt = zip(tokens.raw, tokens.words, strict=True)
         arrows = {raw for raw, word in spelt if word == "->"} - {"->"}
         has_list = any(a + b == "[]" for a, b in zip(tokens.raw, tokens.raw[2:], strict=False))
@@ -114,7 +134,13 @@ class PropReader:
 
     def _before(self) -> None:
         tokens = self.tokens
-        if self._has_words and words.settle_prefix(tokens, self.in_prover):
+        if tokens.at < self._end_of_type:
+            if (
+                tokens.peek() == "Either"
+                and tokens.words[compound.after_term(tokens, tokens.at + 1)] == ")"
+            ):
+                tokens.words[tokens.at] = _HALF_EITHER
+        elif self._has_words and words.settle_prefix(tokens, self.in_prover):
             self.is_ambiguous = True
         elif self._has_relations and tokens.at not in self._in_no_relation:
             stops = frozenset() if self.in_prover else words.WORDS - {"v", "V"} | {"then"}
@@ -133,44 +159,60 @@ class PropReader:
         )  # fmt: skip
 
     def _after(self) -> None:
+        if self.tokens.at < self._end_of_type:
+            return
         with_v = self.dialect == "logic" and self.tokens.peek() not in self.bound
         self.is_ambiguous |= words.settle_infix(self.tokens, with_v)
 
-    @cached_property
-    def _last_constraint(self) -> int:
-        return max((at for at, word in enumerate(self.tokens.words) if word == "=>"), default=0)
-
-    def _after_arguments(self, start: int) -> int:
-        tokens = self.tokens
-        while compound.is_term(word := tokens.words[end := tokens.at]):
-            if not tokens.continues(start, end):
+    def _arguments(self, start: int) -> list[int]:
+        """Where each argument of the name at `start` begins, and then where they end."""
+        tokens, places = self.tokens, [self.tokens.at]
+        while compound.is_term(word := tokens.words[at := tokens.at]):
+            if not tokens.continues(start, at) or (word == "[" and self._groups):
                 break
-            if self._grammar.after:
+            if word in ("deriving", "where") and self.dialect == "haskell":
+                break
+            if self._grammar.after and at >= self._end_of_type:
                 self._after()
                 if tokens.peek() != word or word.lower() in ("then", "not", "if"):
                     break
-            if word == "[" and word in self._grammar.prefix:
-                break
-            tokens.at = compound.after_term(tokens, end)
-        return end
+            places.append(compound.after_term(tokens, at))
+            tokens.at = places[-1]
+        return places
 
-    def _atom(self, is_argument: bool) -> Prop:
+    def _is_type(self, start: int, end: int) -> bool:
+        """Whether an application has the form of a type, so that its parts are worth knowing."""
+        if start < self._end_of_type or self.in_prover:
+            return not self.in_prover
+        return all(
+            word in _IN_TYPES or (is_name(word) and word not in (*QUANTIFIERS, "true", "false"))
+            for word in self.tokens.words[start:end]
+        )
+
+    def _atom(self, is_argument: bool) -> Prop | Operator:
         tokens = self.tokens
-        start = tokens.at
-        is_qualified = self.dialect != "logic" or len(tokens.peek()) > 1
-        tokens.at = compound.after_name(tokens, start) if is_qualified else start + 1
-        end = tokens.at if is_argument else self._after_arguments(start)
-        if end == start + 1:
-            return Atom(tokens.raw[start])
-        head = tokens.raw[start]
-        is_class = head[0].isupper() and (len(head) > 1 or self.dialect == "haskell")
-        if is_class and start < self._last_constraint:
-            tokens.refuse(f"a class constraint ({head})", start)
-        self.arguments.update(tokens.raw[start + 1 : end])
-        self.is_ambiguous = True
-        return compound.application(tokens, start, end)
+        start, after = tokens.at, compound.after_name(tokens, tokens.at)
+        is_product = self.dialect == "logic" and (
+            after - start == len("".join(tokens.raw[start:after]))
+        )
+        tokens.at = after = start + 1 if is_product else after  # as `p.q` may be
+        head, places = (
+            "".join(tokens.raw[start:after]),
+            [after] if is_argument else self._arguments(start),
+        )
+        if len(places) == 1:
+            return Atom(head)
+        if start >= self._end_of_type:
+            self.arguments.update(tokens.raw[after : places[-1]])
+            self.is_ambiguous |= self.dialect != "haskell"
+            if self.dialect != "haskell":
+                compound.refuse_logic(tokens, [start, *places])
+        if not self._is_type(start, places[-1]):
+            return compound.application(tokens, start, places[-1])
+        tokens.at, self._end_of_type = after, max(self._end_of_type, places[-1])
+        return Operator(CONSTRUCTOR, partial(Data, head), len(places) - 1)
 
-    def _leaf(self, tokens: Tokens, is_argument: bool) -> Prop:
+    def _leaf(self, tokens: Tokens, is_argument: bool) -> Prop | Operator:
         word = tokens.words[tokens.at]
         if word not in RESERVED and is_name(word):
             if (following := tokens.words[tokens.at + 1]) in CONNECTIVES or following in "),":
@@ -189,8 +231,9 @@ class PropReader:
         is_tptp = word == "[" and tokens.words[tokens.after(tokens.at)] == ":"
         if word in QUANTIFIERS or is_tptp or (word == "?" and tokens.peek(1) == "["):
             tokens.refuse("a quantifier (but for a forall around the whole goal)")
-        if word == "[":
-            tokens.refuse("a list type")
+        if tokens.at < self._end_of_type and word in ("Maybe", "Either", "["):
+            tokens.at += 1 + (word == "[")  # it lacks its arguments, as in `ReaderT r Maybe a`
+            return Atom({"Either": "(|)", "[": "[]"}.get(word, word))
         if word in RESERVED:
             tokens.fail(f"here {word} and its arguments need parentheses")
         return tokens.unexpected("an atom or '('")
@@ -201,4 +244,4 @@ def parse_prop(text: str) -> Prop:
     written = PropReader(tokens := Tokens(text)).read()
     if tokens.peek():
         tokens.unexpected("a connective or the end")
-    return plain(written)
+    return plain(written, LOGIC, as_written)[0]

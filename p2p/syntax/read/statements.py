@@ -14,10 +14,12 @@ import re
 from typing import NamedTuple
 
 from p2p.kernel.props import Prop, equivalence
+from p2p.kernel.theory import Scheme
 from p2p.syntax.read import scripts
 from p2p.syntax.read.binders import SORTS, Binders, Premise
 from p2p.syntax.read.compound import QUANTIFIERS, after_name
 from p2p.syntax.read.props import Dialect, PropReader
+from p2p.syntax.read.signatures import scheme, signature_name
 from p2p.syntax.read.tokens import BAR, Tokens, is_name
 from p2p.syntax.read.words import begins_operand
 
@@ -37,20 +39,9 @@ class Statement(NamedTuple):
     bound: tuple[str, ...]
     premises: tuple[Premise, ...]
     conclusion: Prop
-    is_ambiguous: bool
-
-
-def _signature_name(tokens: Tokens) -> str | None:
-    """Pass `name ::` or `(operator) ::`, if the text begins so."""
-    if is_name(tokens.peek()) and tokens.peek(1) == "::":
-        tokens.at = 2
-        return tokens.words[0]
-    if tokens.peek() == "(" and "::" in (opening := tokens.words[:12]):
-        end = opening.index("::")
-        if end > 2 and opening[end - 1] == ")" and not any(map(is_name, tokens.raw[:end])):
-            tokens.at = end + 1
-            return tokens.text[tokens.span(0)[0] : tokens.span(end - 1)[1]]
-    return None
+    is_ambiguous: bool = False
+    constraints: tuple[Prop, ...] = ()
+    is_haskell: bool = False
 
 
 def _mark_bar(tokens: Tokens) -> bool:
@@ -193,7 +184,7 @@ def parse_statement(text: str) -> Statement:
     tokens = Tokens(text)
     if len(text) < 500 and _FILE_NAME.fullmatch(text.strip()):
         tokens.fail("this looks like the name of a file: to read goals from one, use --file")
-    name = _signature_name(tokens)
+    name = signature_name(tokens)
     if not name and (prover := scripts.prover_of(tokens)):
         binders = Binders(PropReader(tokens, prover))
         name, conclusion = _script(binders)
@@ -209,20 +200,22 @@ def parse_statement(text: str) -> Statement:
                 tokens.skip(".")
     if tokens.peek():
         tokens.unexpected("a connective or the end")
-    premises = binders.hypotheses(conclusion)
-    return Statement(name, tuple(binders.bound), premises, conclusion, binders.reader.is_ambiguous)
+    premises, reader = binders.hypotheses(conclusion), binders.reader
+    about = reader.is_ambiguous, binders.constraints, reader.dialect == "haskell"
+    return Statement(name, tuple(binders.bound), premises, conclusion, *about)
 
 
-def parse_premise(text: str) -> Premise:
-    """`f :: a -> b`, `H : p` or a bare formula. Raises `ParseError`."""
+def parse_premise(text: str) -> tuple[Premise, Scheme]:
+    """`f :: forall a. a -> b`, `H : p` or a bare formula. Raises `ParseError`."""
     tokens = Tokens(text)
-    name = _signature_name(tokens)
-    binders = Binders(PropReader(tokens, "haskell" if name else "logic"))
+    name = signature_name(tokens)
+    reader = PropReader(tokens, "haskell" if name else "logic")
     if not name and is_name(tokens.peek()) and tokens.peek(1) == ":":
         name, tokens.at = tokens.peek(), 2
-    if name and tokens.peek()[:1].isupper() and tokens.peek(1) == "=>" and "->" in tokens.words:
-        tokens.refuse(f"a class constraint ({tokens.peek()})")
-    binders.premise([name] if name else [])
+    start = tokens.at
+    if tokens.peek() in QUANTIFIERS and ("." not in tokens.words or tokens.peek(-1) == ":"):
+        tokens.refuse("a quantifier in a hypothesis (but for `name :: forall a. …`)")
+    found = scheme(reader)
     if tokens.peek():
         tokens.unexpected("a connective or the end")
-    return binders.premises[0]
+    return Premise(name or "", tokens.written(start, tokens.at), found.type), found

@@ -52,6 +52,7 @@ CLOSERS = {"(": ")", "[": "]", "{": "}", "⦃": "⦄"}
 #: Characters with no width, which copying from a web page or joining files leaves behind.
 _INVISIBLE = re.compile("[\ufeff\u200b\u2060]")
 _NAME = re.compile(r"[^\W\d]")
+_OPERATOR = re.compile(r"[-!#$%&*+./<=>?@\\^|~:]+")
 _HINTS = {
     "#": "a comment needs spaces around its # or --",
     "-": "negation is ~, and a comment needs spaces around its # or --",
@@ -63,6 +64,11 @@ _HINTS = {
 
 def is_name(word: str) -> bool:
     return _NAME.match(word) is not None
+
+
+def only(text: str, start: int, end: int) -> str:
+    """A part of a text, at its own line and column."""
+    return re.sub(r"[^\n\t]", " ", text[:start]) + text[start:end]
 
 
 def without_comments(text: str) -> str:
@@ -77,7 +83,9 @@ class Tokens:
     `words` has them in their ASCII spelling, and `raw` as they were written, but for LaTeX.
     """
 
-    def __init__(self, text: str, pattern: re.Pattern[str] = GOAL, lambdas: bool = False) -> None:
+    def __init__(
+        self, text: str, pattern: re.Pattern[str] = GOAL, lambdas: bool = False, latex: bool = True
+    ) -> None:
         if len(text) > MAX_CHARACTERS:
             reason = f"the limit is {MAX_CHARACTERS:,} characters"
             raise ParseError(reason, text, MAX_CHARACTERS, "too large")
@@ -85,7 +93,7 @@ class Tokens:
         self.plain = _INVISIBLE.sub(" ", text)
         if lambdas:
             self.plain = self.plain.replace("λ", "\\")  # else it would be a letter of a name
-        elif pattern is GOAL and may_have_latex(text):
+        elif pattern is GOAL and latex and may_have_latex(text):
             self.plain = without_latex(without_comments(text))
             self._pattern = re.compile(f"({_WORD})", re.VERBOSE)  # a new space opens no comment
         self.raw = [word for word in self._pattern.findall(self.plain) if word]
@@ -178,6 +186,21 @@ class Tokens:
 
     def is_unclosed(self, at: int) -> bool:
         return self.raw[at] in CLOSERS and at not in self._partners
+
+    def operator(self) -> str:
+        """The signs that are glued together from the next token on, as Haskell would read them."""
+        found = _OPERATOR.match(self.plain, self.span(self.at)[0]) if self.peek() else None
+        return found[0] if found else ""
+
+    def take_operator(self) -> str:
+        """Its name, which is in parentheses."""
+        operator = self.operator()
+        self.at = self.first_from(self.span(self.at)[0] + len(operator))
+        return f"({operator})"
+
+    def column(self, at: int) -> int:
+        start = self.span(at)[0]
+        return len(self.text[self.text.rfind("\n", 0, start) + 1 : start].expandtabs())
 
     def unexpected(self, wanted: str) -> NoReturn:
         """Fail at the next token."""

@@ -29,7 +29,7 @@ from p2p.kernel.terms import (
     Term,
     Var,
 )
-from p2p.logic.datatypes import plain, type_of
+from p2p.logic.datatypes import type_of
 from p2p.logic.goal import Goal
 from p2p.support.limits import Recursion, evaluate
 from p2p.syntax.write.props import equivalent_pair, show_prop
@@ -174,8 +174,8 @@ class _Writer:
 
 def lines_of(goal: Goal, proof: Term) -> list[Line]:
     writer = _Writer()
-    for given in goal.given:
-        writer.scope.append(formula := plain(given.type))
+    for formula in goal.hypotheses:
+        writer.scope.append(formula)
         writer.write(formula, PREMISE)
     writer.conclude(evaluate(writer.derive(goal.body(proof))))
     return writer.lines

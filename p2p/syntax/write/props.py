@@ -6,10 +6,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
 
-from p2p.kernel.props import FALSE, And, Atom, Binary, Data, Implies, Or, Prop, atoms
+from p2p.kernel.props import FALSE, And, Atom, Binary, Data, Implies, Or, Prop
+from p2p.kernel.theory import names_in, tuple_name
 from p2p.syntax.names import HASKELL_KEYWORDS, atom_names, is_applied
 
 Notation = Literal["haskell", "ascii", "unicode", "coq", "latex"]
@@ -62,7 +63,7 @@ def _logical(node: Prop, notation: Notation, explicit: bool) -> _Layout:
     return level, [(node.left, left), f" {symbols[level]} ", (node.right, right)]
 
 
-def _haskell(node: Prop, synonym: str | None) -> _Layout:
+def _haskell(node: Prop, synonym: str | None, name: Callable[[Atom], str]) -> _Layout:
     if synonym and (pair := equivalent_pair(node)):
         return 2, [f"{synonym} ", (pair[0], 5), " ", (pair[1], 5)]
     match node:
@@ -70,15 +71,36 @@ def _haskell(node: Prop, synonym: str | None) -> _Layout:
             return 1, [(left, 2), " -> ", (right, 1)]
         case Or(left, right):
             return 2, ["Either ", (left, 5), " ", (right, 5)]
-        case And() | Data("Tuple"):
+        case Data("[]", (element,)):
+            return 5, ["[", (element, 0), "]"]
+        case Data(head, operands) if head != tuple_name(max(len(operands), 3)):
+            arguments = (piece for each in operands for piece in (" ", (each, 5)))
+            return 2 if operands else 5, [
+                "Either" if head == "(|)" else name(Atom(head)),
+                *arguments,
+            ]
+        case And() | Data():
             parts: list[str | tuple[Prop, int]] = []
             for part in node.operands:
                 parts += ", " if parts else "(", (part, 0)
             return 5, [*parts, ")"]
-        case Data(name, operands):
-            arguments = (piece for each in operands for piece in (" ", (each, 5)))
-            return 2 if operands else 5, [name, *arguments]
     return 5, ["Void" if node is FALSE else "()"]
+
+
+def own_name(atom: Atom) -> str:
+    return atom.name
+
+
+def as_written(prop: Prop) -> str:
+    """In Haskell's notation, with no name respelt."""
+    return show_prop(prop, name=own_name)
+
+
+def with_constraints(
+    constraints: Sequence[Prop], text: str, show: Callable[[Prop], str] = as_written
+) -> str:
+    context = ", ".join(map(show, constraints))
+    return f"({context}) => {text}" if constraints[1:] else f"{context} => " * bool(context) + text
 
 
 def show_prop(
@@ -93,7 +115,9 @@ def show_prop(
     Only Haskell's notation has `Data` types. An `explicit` formula leaves nothing to precedence.
     """
     if name is None and notation == "haskell":
-        name = atom_names(atoms(prop), lambda text: text.replace("?", "t"), HASKELL_KEYWORDS)
+        names = map(Atom, sorted(names_in(prop)))
+        name = atom_names(names, lambda text: text.replace("?", "t"), HASKELL_KEYWORDS)
+    name = name or own_name
     out: list[str] = []
     todo: list[str | tuple[Prop, int]] = [(prop, 0)]
     while todo:
@@ -101,12 +125,12 @@ def show_prop(
         if isinstance(item, str):
             out.append(item)
         elif isinstance(node := item[0], Atom):
-            text = name(node) if name else node.name
+            text = "Either" if node.name == "(|)" else name(node)
             out.append(f"({text})" if item[1] == 5 and is_applied(node) and " " in text else text)
         else:
             haskell = notation == "haskell"
             level, parts = (
-                _haskell(node, synonym) if haskell else _logical(node, notation, explicit)
+                _haskell(node, synonym, name) if haskell else _logical(node, notation, explicit)
             )
             todo += reversed(["(", *parts, ")"] if level < item[1] else parts)
     return "".join(out)

@@ -16,6 +16,7 @@ from p2p.kernel.terms import (
     App,
     CasePair,
     CaseSum,
+    Constant,
     Construct,
     Em,
     Hole,
@@ -29,7 +30,7 @@ from p2p.kernel.terms import (
     Var,
 )
 from p2p.support.limits import Tick, no_limit
-from p2p.syntax.names import variable
+from p2p.syntax.names import is_operator, is_tuple, variable
 from p2p.syntax.write.props import Notation
 
 _SYMBOLS = {
@@ -55,30 +56,57 @@ class _Part(NamedTuple):
 _Layout = tuple[int, Sequence[str | _Part]]
 
 
+def _infix(operator: str, left: Term, right: Term) -> _Layout:
+    place = _OPEN if isinstance(right, Abs) else _APPLIED
+    return _OPEN, (_Part(left, _APPLIED), f" {operator[1:-1]} ", _Part(right, place))
+
+
 def _built(constructor: str, fields: Sequence[Term]) -> _Layout:
+    if is_operator(constructor) and len(fields) == 2:
+        return _infix(constructor, *fields)
     pieces: list[str | _Part] = []
     for each in fields:
-        pieces += (", ", _Part(each)) if constructor == "Tuple" else (" ", _Part(each, _CLOSED))
-    if constructor == "Tuple":
+        pieces += (", ", _Part(each)) if is_tuple(constructor) else (" ", _Part(each, _CLOSED))
+    if is_tuple(constructor):
         return _CLOSED, ["(", *pieces[1:], ")"]
     return _APPLIED if fields else _CLOSED, [constructor, *pieces]
 
 
-def _cases(
-    subject: Term, branches: Iterable[tuple[str, Sequence[str], Term]], arrow: str
-) -> _Layout:
+def _pattern(constructor: str, fields: Sequence[str]) -> str:
+    if is_tuple(constructor):
+        return f"({', '.join(fields)})"
+    if is_operator(constructor) and len(fields) == 2:
+        return f" {constructor[1:-1]} ".join(fields)
+    return " ".join([constructor, *fields])
+
+
+def _branches(branches: Iterable[tuple[str, _Part]], arrow: str) -> list[str | _Part]:
     pieces: list[str | _Part] = []
-    for constructor, bound, body in reversed(list(branches)):
+    for pattern, part in reversed(list(branches)):
         # Without parentheses, a pair case at the end of a branch would take the `;` after it.
-        ending = body
+        ending = part.term
         while pieces and isinstance(ending, (Abs, Let)):
             ending = ending.body
-        place = _APPLIED if pieces and isinstance(ending, CasePair) else _OPEN
-        pattern = (
-            f"({', '.join(bound)})" if constructor == "Tuple" else " ".join([constructor, *bound])
-        )
-        pieces[:0] = pattern + arrow, _Part(body, place, bound), "; " if pieces else " }"
-    return _OPEN, ["case ", _Part(subject, _APPLIED), " of { ", *pieces]
+        if pieces and isinstance(ending, CasePair):
+            part = part._replace(place=_APPLIED)
+        pieces[:0] = pattern + arrow, part, "; " if pieces else " "
+    return [" of { ", *pieces, "}"]
+
+
+def _match(node: Match, fresh: Callable[[int], list[str]], arrow: str) -> _Layout:
+    """Recursion is a local function. What a pattern binds for a result is a call of it."""
+    extra, branches = 2 * any(pattern.calls for pattern in node.patterns), []
+    for (name, number, calls), body in zip(node.patterns, node.bodies, strict=True):
+        names = fresh(extra + number)
+        fields = names[extra:]
+        results = [f"{'fmap ' * mapped}{names[0]} {fields[place]}" for place, mapped in calls]
+        part = _Part(body, _OPEN, fields + results, extra - len(calls))
+        branches.append((_pattern(name, fields), part))
+    if not extra:
+        return _OPEN, ["case ", _Part(node.subject, _APPLIED), *_branches(branches, arrow)]
+    go, x = fresh(2)
+    call = f" }} in {go} ", _Part(node.subject, _CLOSED, reserved=1)
+    return _OPEN, [f"let {{ {go} {x} = case {x}", *_branches(branches, arrow), *call]
 
 
 def _layout(
@@ -87,6 +115,8 @@ def _layout(
     """The tightest place where the node may stand, and its pieces. `fresh` gives so many names."""
     lam, dot, arrow, _ = _SYMBOLS[notation]
     match node:
+        case App(App(Constant(name), left), right) if is_operator(name):
+            return _infix(name, left, right)
         case App(function, argument):
             return _APPLIED, (_Part(function, _APPLIED), " ", _Part(argument, _CLOSED))
         case Abs():
@@ -104,8 +134,12 @@ def _layout(
             pattern = f" of ({x}, {y}){arrow}"
             return _OPEN, ("case ", _Part(subject, _APPLIED), pattern, _Part(body, _OPEN, bound))
         case CaseSum(subject, left, right):
-            bound = fresh(1)
-            return _cases(subject, [("Left", bound, left), ("Right", bound, right)], arrow)
+            [x] = bound = fresh(1)
+            sides = (
+                (f"Left {x}", _Part(left, _OPEN, bound)),
+                (f"Right {x}", _Part(right, _OPEN, bound)),
+            )
+            return _OPEN, ["case ", _Part(subject, _APPLIED), *_branches(sides, arrow)]
         case Let(value, body):
             [x] = bound = fresh(1)
             defined, rest = _Part(value, reserved=1), _Part(body, _OPEN, bound)
@@ -116,9 +150,10 @@ def _layout(
             return _built("absurd", [value])
         case Construct(constructor, fields):
             return _built(constructor, fields)
-        case Match(patterns, subject, bodies):
-            pairs = zip(patterns, bodies, strict=True)
-            return _cases(subject, [(name, fresh(n), body) for (name, n), body in pairs], arrow)
+        case Match():
+            return _match(node, fresh, arrow)
+        case Constant(name):
+            return _CLOSED, (name,)
         case Em():
             return _CLOSED, ("em",)
     assert isinstance(node, Unit)
@@ -132,14 +167,16 @@ def show_term(
     given: Sequence[str] = (),
     monomorphic: bool = False,
     tick: Tick = no_limit,
+    constants: Iterable[str] = (),
 ) -> str:
     """A term as text, node for node. `given` has the names of its free variables, outermost first.
 
     `hole` overrides how the hole with each number is written. Haskell's `let` may give its variable
-    many types and ours gives one, so `monomorphic` writes it as a `case`.
+    many types and ours gives one, so `monomorphic` writes it as a `case`. No variable is named
+    like one of `constants`.
     """
     out: list[str] = []
-    names, taken, holes = list(given), frozenset(given), count()
+    names, taken, holes = list(given), frozenset([*given, *constants]), count()
     used = 0  # how many of our names are taken
 
     def fresh(number: int) -> list[str]:
@@ -158,7 +195,8 @@ def show_term(
             if isinstance(node, Var):
                 if not 0 <= node.index < len(names):
                     raise ValueError(f"variable {node.index} is not bound")
-                out.append(names[-1 - node.index])
+                name = names[-1 - node.index]
+                out.append(f"({name})" if place == _CLOSED and " " in name else name)
             elif isinstance(node, Hole):
                 out.append(hole(next(holes)) if hole else _SYMBOLS[notation][3])
             else:

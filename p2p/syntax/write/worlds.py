@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from p2p.kernel.kripke import forcing
 from p2p.kernel.props import FALSE, TRUE, And, Implies, Or, Prop, subformulas
-from p2p.logic.datatypes import plain
 from p2p.logic.goal import Goal
 from p2p.support.limits import no_limit
 from p2p.syntax.write import models
@@ -85,7 +84,7 @@ class Explanation:
     def __init__(self, goal: Goal, model: models.CountermodelJson) -> None:
         self._worlds = models.from_json(model)
         self._forced = forcing(subformulas(goal.prop), self._worlds, no_limit)
-        self._premises, self._conclusion = [plain(g.type) for g in goal.given], goal.conclusion
+        self._premises, self._conclusion = goal.hypotheses, goal.conclusion
         written = dict.fromkeys(todo := [*self._premises, goal.conclusion])
         for prop in todo:  # which grows meanwhile
             todo += (new := [part for part in _parts(prop) if part not in written])

@@ -1,0 +1,23 @@
+"""Filling the holes of a Haskell module."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+from p2p.api.prover import DEFAULT_TIMEOUT, check_timeout
+from p2p.filling.report import Filled
+
+
+def fill(
+    path: str | os.PathLike[str], *, write: bool = False, timeout: float = DEFAULT_TIMEOUT
+) -> Filled:
+    """Fill each `_` and `_name` of a module, in up to `timeout` seconds for each search.
+
+    Only with `write` does the file change. GHCi loads the module, which can run its Template
+    Haskell. A module that does not compile raises `P2PError`, with GHC's message.
+    """
+    from p2p.filling.module import fill_module
+
+    check_timeout(timeout)
+    return fill_module(Path(path), write, timeout)

@@ -1,0 +1,140 @@
+"""From what GHC says about one hole to a goal, and from its proof to the text that fills the hole.
+
+A variable that the code does not use yet is an argument of the goal, so a filling that ignores it
+ranks low. One that is used already is only a given. The module's other functions come in last, if
+nothing else will do.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from p2p.api.formats.readable import without_proof
+from p2p.api.prover import prove_all
+from p2p.api.reasons import without_values
+from p2p.api.result import Result, goal_of
+from p2p.filling.session import Binding, Need
+from p2p.filling.source import Source
+from p2p.kernel.props import FALSE
+from p2p.kernel.terms import Constant, size, subterms
+from p2p.logic.declarations import selectors_of
+from p2p.support.errors import P2PError
+from p2p.syntax.read import goal as goals
+from p2p.syntax.read.declarations import parse_declaration
+from p2p.syntax.write.haskell.code import Name, Tidier
+from p2p.syntax.write.haskell.module import MOST_TIDIED, own_values
+from p2p.syntax.write.haskell.text import Writer
+from p2p.syntax.write.models import from_json
+
+_MOST_DECLARATIONS, _MOST_FUNCTIONS = 100, 40
+_TYPE_NAME = re.compile(r"(?<![\w'.])[^\W\da-z_][\w']*(?:\.[^\W\da-z_][\w']*)*")
+
+
+class Answer(NamedTuple):
+    """One of the two is empty."""
+
+    code: str = ""
+    reason: str = ""
+
+
+def _declarations(types: Sequence[str], look_up: Callable[[str], str | None]) -> tuple[str, ...]:
+    """A type whose declaration is beyond us stays abstract."""
+    names, found = list(dict.fromkeys(_TYPE_NAME.findall(" ".join(types)))), list[str]()
+    for name in names:  # which grows meanwhile
+        if len(found) < _MOST_DECLARATIONS and (text := look_up(name)):
+            with suppress(P2PError):
+                parse_declaration(text)
+                found.append(text)
+                names += [each for each in _TYPE_NAME.findall(text) if each not in names]
+    return tuple(found)
+
+
+def _is_readable(binding: Binding) -> bool:
+    with suppress(P2PError):
+        return bool(goals.read_given([f"{binding.name} :: {binding.type}"]))
+    return False
+
+
+def _reason(result: Result) -> str:
+    if result.status == "error":
+        cause = (result.message or "").partition("\n")[0].rpartition(": ")[2]
+        return f"p2p cannot read its type: {cause}"
+    if not result.countermodel:
+        return without_proof(result)[0].removeprefix("unknown: ").partition(": add one")[0]
+    hint = without_values(goal_of(result), from_json(result.countermodel))
+    return hint.partition(":")[0] if hint else "nothing in scope gives a value of this type"
+
+
+class Filler:
+    """`holes` has the place of each in `source`."""
+
+    def __init__(
+        self,
+        source: Source,
+        holes: Collection[int],
+        look_up: Callable[[str], str | None],
+        timeout: float,
+    ) -> None:
+        self.source, self.holes, self.look_up, self.timeout = source, holes, look_up, timeout
+
+    def _proved(self, need: Need, given: Sequence[Binding], arguments: Sequence[Binding]) -> Result:
+        types = [*(each.type for each in (*given, *arguments)), need.type, *need.constraints]
+        context = f"({', '.join(need.constraints)}) => " * bool(need.constraints)
+        text = f"hole :: {context}{''.join(f'({each.type}) -> ' for each in arguments)}{need.type}"
+        source = goals.Source(text, declarations=_declarations(types, self.look_up))
+        hypotheses = [f"{each.name} :: {each.type}" for each in given]
+        [result] = prove_all([source], given=hypotheses, timeout=self.timeout)
+        return result
+
+    def _written(self, result: Result, need: Need, arguments: Sequence[Binding], at: int) -> str:
+        goal, source, scope = goal_of(result), self.source, {each.name for each in need.bindings}
+        assert result.term
+        constants = {name: Name(FALSE, name, True) for name, _, _ in goal.setting.constants}
+        selectors = selectors_of(goal.setting.declarations)
+        selectors = {k: names for k, names in selectors.items() if scope.isdisjoint(names)}
+        tidier = Tidier(goal.theory, selectors, constants)
+        outer = [Name(each.type, each.name, True) for each in goal.given]
+        code = tidier.code(goal.body(result.term), outer)
+        for each in arguments:
+            outer.append(Name(FALSE, each.name, True))
+            code = tidier.applied(code, outer[-1])
+        own = scope | own_values(goal)
+        names = {each: each.hint for each in (*outer, *constants.values())}
+        writer = Writer(str, lambda name: name not in own, own, names)
+        if not source.stands_alone(at):
+            return writer.operand(code)
+        if not source.ends_item(at):
+            return writer.expression(code)
+        margin = source.tokens[source.item_start(at - 1)].column - 1
+        return writer.expression(code, margin, source.tokens[at].column - margin)
+
+    def answer(self, need: Need, at: int) -> Answer:
+        source = self.source
+        places = {each.name: source.place(each.line, each.column) for each in need.bindings}
+        binders = {name: place for name, place in places.items() if place is not None}
+        unsafe = source.unsafe(binders, self.holes)
+        usable = [x for x in need.bindings if x.name in binders.keys() - unsafe and _is_readable(x)]
+        usable.sort(key=lambda each: binders[each.name])
+        functions = [each for each in usable if source.is_top_level(binders[each.name])]
+        local = [each for each in usable if each not in functions]
+        given = [x for x in local if "forall" in x.type or source.is_used(x.name, binders[x.name])]
+        arguments = [each for each in local if each not in given]
+        result = self._proved(need, given, arguments)
+        if not result.term and functions and result.status != "error":
+            functions.sort(key=lambda each: abs(each.line - need.line))
+            wider = self._proved(need, given + functions[:_MOST_FUNCTIONS], arguments)
+            result = wider if wider.term else result
+        if not result.term:
+            return Answer(reason=_reason(result))
+        for node in subterms(result.term):
+            if isinstance(node, Constant) and node.name in unsafe:
+                return Answer(
+                    reason=f"the filling that was found would call {node.name} in a circle"
+                )
+        if size(result.term) <= MOST_TIDIED:
+            with suppress(RecursionError):
+                return Answer(self._written(result, need, arguments, at))
+        return Answer(reason=f"the filling that was found has {result.size:,} nodes")

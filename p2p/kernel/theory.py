@@ -1,0 +1,137 @@
+"""What a proof may rely on besides logic: data types, polymorphic constants and class constraints.
+
+A type such as `data Bad = Bad (Bad -> Void)` is negative in itself, and taking it apart would prove
+anything. So only a strictly positive type can be taken apart: one that never stands left of an
+arrow in its own fields, however many declarations lie between.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from p2p.kernel.props import Atom, Data, Implies, Prop, subformulas, substitute
+
+#: The types of each constructor's fields. An operator's name is in parentheses.
+Constructors = Mapping[str, tuple[Prop, ...]]
+
+
+class DataType(NamedTuple):
+    parameters: tuple[Atom, ...]
+    constructors: Constructors
+
+
+class Scheme(NamedTuple):
+    """`forall variables. needs => type`. A constraint is written as a type, such as `Monad m`."""
+
+    variables: tuple[Atom, ...]
+    needs: tuple[Prop, ...]
+    type: Prop
+
+
+def tuple_name(size: int) -> str:
+    return f"({',' * (size - 1)})"
+
+
+def _tuple(size: int) -> DataType:
+    parameters = tuple(Atom(f"t{place}") for place in range(size))
+    return DataType(parameters, {tuple_name(size): parameters})
+
+
+_A = Atom("a")
+#: Every goal has these, and tuples of any length.
+PRELUDE = {
+    "Bool": DataType((), {"False": (), "True": ()}),
+    "Maybe": DataType((_A,), {"Nothing": (), "Just": (_A,)}),
+    "[]": DataType((_A,), {"[]": (), "(:)": (_A, Data("[]", _A))}),
+}
+
+
+def names_in(*props: Prop) -> set[str]:
+    return {node.name for node in subformulas(*props) if isinstance(node, (Atom, Data))}
+
+
+@dataclass(frozen=True)
+class Theory:
+    """`facts` are the constraints that hold. Only a `classical` theory has excluded middle."""
+
+    types: Mapping[str, DataType] = field(default_factory=lambda: PRELUDE)
+    constants: Mapping[str, Scheme] = field(default_factory=dict)
+    facts: frozenset[Prop] = frozenset()
+    classical: bool = False
+
+    def declaration(self, name: str) -> DataType | None:
+        return _tuple(len(name) - 1) if name.startswith("(,,") else self.types.get(name)
+
+    def constructors(self, prop: Prop | None) -> Constructors | None:
+        """None unless it is a declared type with all its arguments."""
+        found = self.declaration(prop.name) if isinstance(prop, Data) else None
+        if not prop or not found or len(found.parameters) != len(prop.operands):
+            return None
+        values = dict(zip(found.parameters, prop.operands, strict=True))
+        cases = found.constructors.items()
+        return {name: tuple(substitute(each, values) for each in fields) for name, fields in cases}
+
+    def instance(self, name: str, types: tuple[Prop, ...]) -> Prop | None:
+        """A constant's type with these for its variables, if its constraints then hold."""
+        scheme = self.constants.get(name)
+        if scheme is None or len(types) != len(scheme.variables):
+            return None
+        values = dict(zip(scheme.variables, types, strict=True))
+        holds = all(substitute(need, values) in self.facts for need in scheme.needs)
+        return substitute(scheme.type, values) if holds else None
+
+    def recursion_on(self, whole: Prop, part: Prop, result: Prop) -> Prop | None:
+        """What recursion makes of a field: a `result`, or a list or `Maybe` of them."""
+        if isinstance(part, Data) and part.operands == (whole,) and part.name in PRELUDE:
+            return Data(part.name, result) if self.types[part.name] == PRELUDE[part.name] else None
+        return result if part is whole else None
+
+    def _fields(self, name: str) -> list[Prop]:
+        return [each for fields in self.types[name].constructors.values() for each in fields]
+
+    @cached_property
+    def _reach(self) -> dict[str, set[str]]:
+        """The declared types that each one's fields lead to."""
+        named = {name: names_in(*self._fields(name)) & self.types.keys() for name in self.types}
+        reach = {}
+        for name, first in named.items():
+            reach[name], todo = set(first), list(first)
+            while todo:
+                todo += (new := named[todo.pop()] - reach[name])
+                reach[name] |= new
+        return reach
+
+    def is_recursive(self, name: str) -> bool:
+        return name in self._reach.get(name, ())
+
+    def can_open(self, name: str) -> bool:
+        """Whether the type is strictly positive."""
+        if not self.is_recursive(name):
+            return True
+        # Each item is a type, and the names that must be strictly positive in it.
+        circle = frozenset(other for other, reach in self._reach.items() if name in reach)
+        todo, seen = [(each, circle) for each in self._fields(name)], set()
+        while todo:
+            prop, names = item = todo.pop()
+            if item in seen or names.isdisjoint(names_in(prop)):
+                continue
+            seen.add(item)
+            if isinstance(prop, Implies) and not names.isdisjoint(names_in(prop.left)):
+                return False
+            if isinstance(prop, Data):
+                found = self.declaration(prop.name)
+                if not found or len(found.parameters) != len(prop.operands):
+                    return False  # an unknown type could do anything with its arguments
+                pairs = zip(found.parameters, prop.operands, strict=True)
+                inner = {p.name for p, each in pairs if not names.isdisjoint(names_in(each))}
+                inner_names = frozenset(circle | inner)
+                todo += ((f, inner_names) for fields in found.constructors.values() for f in fields)
+            todo += ((each, names) for each in prop.operands)
+        return True
+
+
+#: The theory of a goal that declares nothing.
+LOGIC = Theory()

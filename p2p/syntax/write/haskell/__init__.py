@@ -1,0 +1,1 @@
+"""Proofs as the Haskell that a person would write."""

@@ -1,0 +1,106 @@
+"""From a function to its equations: a `case` on a parameter becomes one for each constructor."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from p2p.syntax.write.haskell.code import (
+    Call,
+    Case,
+    Code,
+    Lambda,
+    Let,
+    Name,
+    Shape,
+    call,
+    nodes,
+    parts_of,
+    replaced,
+    uses,
+    within,
+)
+
+
+class Clause(NamedTuple):
+    """`shapes` has the constructors that it is for."""
+
+    parameters: tuple[Name, ...]
+    shapes: Mapping[Name, Shape]
+    body: Code
+
+    @property
+    def bound(self) -> list[Name]:
+        return [part for each in self.parameters for part in within(each, self.shapes)]
+
+
+def _split(clause: Clause) -> Iterator[Clause]:
+    body = clause.body
+    if isinstance(body, Case) and body.branches and body.subject in clause.bound:
+        assert isinstance(body.subject, Name)
+        for shape, inner in body.branches:
+            yield from _split(
+                Clause(clause.parameters, {**clause.shapes, body.subject: shape}, inner)
+            )
+    else:
+        yield clause
+
+
+def clauses(function: Code) -> list[Clause]:
+    found = [Clause((), {}, function)]
+    while len(opened := [(c, c.body) for c in found if isinstance(c.body, Lambda)]) == len(found):
+        longer = (Clause((*c.parameters, f.parameter), c.shapes, f.body) for c, f in opened)
+        found = [each for clause in longer for each in _split(clause)]
+    return found
+
+
+def is_recursive(code: Code) -> bool:
+    return isinstance(code, Let) and code.name in uses(code.value)
+
+
+def loops_of(clause: Clause) -> list[Let]:
+    """The local functions that need only its parameters, and so can stand under `where`."""
+    found, todo = [], [clause.body]
+    for node in todo:  # which grows meanwhile
+        if isinstance(node, Let) and is_recursive(node):
+            found.append(node)
+            todo.append(node.body)
+        elif isinstance(node, Call):
+            todo += parts_of(node)
+    return found
+
+
+def _again(
+    itself: Name, parameters: Sequence[Name], changed: Sequence[Code], new: Sequence[Code]
+) -> Code:
+    kept = parameters[: len(parameters) - len(changed[len(new) :])]
+    arguments = (new[changed.index(each)] if each in changed else each for each in kept)
+    return call(itself, *arguments, *new[len(changed) :])
+
+
+def calling_itself(itself: Name, function: Code) -> list[Clause]:
+    """Its equations. A local loop over its parameters becomes recursion of the function itself."""
+    [(parameters, _, loop), *others] = plain = clauses(function)
+    if others or not isinstance(loop, Let) or not is_recursive(loop):
+        return plain
+    if not isinstance(loop.body, Call) or loop.body.head is not loop.name:
+        return plain
+    changed, inner, used = loop.body.arguments, clauses(loop.value), uses(loop.value)
+    if len(inner[0].parameters) != len(changed) or any(x not in parameters for x in changed):
+        return plain
+    if any(part in used for x in changed if isinstance(x, Name) for part in within(x)):
+        return plain
+    calls = [x for x in nodes(loop.value) if isinstance(x, Call) and x.head is loop.name]
+    whole_calls = sum(len(each.arguments) >= len(changed) for each in calls)
+    if whole_calls < used.count(loop.name) and parameters[-len(changed) :] != changed:
+        return plain
+    again = partial(_again, itself, parameters, changed)
+    return [
+        Clause(
+            tuple(own[changed.index(x)] if x in changed else x for x in parameters),
+            shapes,
+            replaced(body, loop.name, again),
+        )
+        for own, shapes, body in inner
+    ]

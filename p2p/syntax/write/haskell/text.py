@@ -1,0 +1,212 @@
+"""Writing tidied code out, with names, operators and layout.
+
+Invariant: no name shadows another, and what is not used is `_`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+from p2p.syntax.base import FIXITIES, Fixity
+from p2p.syntax.names import HASKELL_KEYWORDS, is_operator, is_tuple
+from p2p.syntax.write.haskell.clauses import Clause, clauses, is_recursive, loops_of
+from p2p.syntax.write.haskell.code import (
+    Call,
+    Case,
+    Code,
+    Lambda,
+    Let,
+    Name,
+    Shape,
+    call,
+    uses,
+    within,
+)
+from p2p.syntax.write.haskell.naming import suggestions
+
+_WIDTH = 80
+#: How tightly a text holds together. The operators' own precedences lie between these.
+_OPEN, _UNKNOWN, _APPLIED, _CLOSED = -1, 0, 10, 11
+
+
+def _ends_open(code: Call) -> bool:
+    """Whether its last argument is a lambda, or an operator before one."""
+    last = _shortened(code.arguments[-1]) if code.arguments else code
+    if isinstance(last, Call) and last.head == "(>>=)" and last.arguments:
+        last = _shortened(last.arguments[-1])
+    return isinstance(last, Lambda)
+
+
+def _at(level: int, text: str, least: int) -> str:
+    return f"({text})" if level < least else text
+
+
+def _shortened(code: Code) -> Code:
+    """`\\x y -> Node x y` is `Node`."""
+    if not isinstance(code, Lambda):
+        return code
+    x, body = code.parameter, _shortened(code.body)
+    if isinstance(body, Call) and body.arguments[-1:] == (x,) and not x.shape:
+        rest = call(body.head, *body.arguments[:-1])
+        is_infix = isinstance(body.head, str) and body.head[0] == "(" and len(body.arguments) == 2
+        if x not in uses(rest) and not is_infix:
+            return rest
+    match body:
+        case Lambda(y, Call(str(head), arguments)) if arguments == (x, y):
+            return Call(head)
+    return Lambda(x, body)
+
+
+@dataclass(frozen=True)
+class Writer:
+    """`refer` spells a global name, and `is_base` says whether it is the one in base.
+
+    A method that takes an `indent` writes one line if that is None.
+    """
+
+    refer: Callable[[str], str]
+    is_base: Callable[[str], bool]
+    taken: Collection[str]
+    names: Mapping[Name, str]
+
+    def binding(self, names: Sequence[Name], used: Collection[Name]) -> Writer:
+        chosen = dict(self.names)
+        for name in sorted((x for x in names if x in used), key=lambda x: not x.hint):
+            busy = {*self.taken, *chosen.values(), *HASKELL_KEYWORDS}
+            chosen[name] = next(x for x in suggestions(name.type, name.hint) if x not in busy)
+        return replace(self, names=chosen)
+
+    def _applied(
+        self,
+        head: str,
+        parts: Sequence[Callable[[int], str]],
+        least: int,
+        fixity: Fixity | None = None,
+    ) -> str:
+        if is_tuple(head) and len(parts) == len(head) - 1:
+            return f"({', '.join(part(_OPEN) for part in parts)})"
+        if is_operator(head) and len(parts) == 2:
+            level, left, right = fixity or (_UNKNOWN, _APPLIED, _APPLIED)
+            return _at(level, f"{parts[0](left)} {head[1:-1]} {parts[1](right)}", least)
+        text = " ".join([head, *(part(_CLOSED) for part in parts)])
+        return _at(_APPLIED if parts else _CLOSED, text, least)
+
+    def _shaped(self, shape: Shape, shapes: Mapping[Name, Shape], least: int) -> str:
+        parts = [partial(self.pattern, part, shapes) for part in shape.parts]
+        return self._applied(self.refer(shape.constructor), parts, least)
+
+    def pattern(self, name: Name, shapes: Mapping[Name, Shape], least: int) -> str:
+        matters = any(
+            x in shapes or (x in self.names and x is not name) for x in within(name, shapes)
+        )
+        if not matters or not (shape := shapes.get(name, name.shape)):
+            return self.names.get(name, "_")
+        if name in self.names:
+            return f"{self.names[name]}@{self._shaped(shape, shapes, _CLOSED)}"
+        return self._shaped(shape, shapes, least)
+
+    def equation(self, name: str, clause: Clause, indent: int | None) -> str:
+        inner, body = self.binding(clause.bound, uses(clause.body)), clause.body
+        patterns = [partial(inner.pattern, each, clause.shapes) for each in clause.parameters]
+        left = inner._applied(name, patterns, _OPEN)
+        loops = [] if indent is None else loops_of(clause)
+        inner = inner.binding(names := [loop.name for loop in loops], names)
+        lines = [f"{left} = {inner.code(body, _OPEN, indent, len(left) + 3)}"]
+        margin = " " * (deeper := (indent or 0) + 4)
+        lines += [margin[2:] + "where"] * bool(loops)
+        for loop in loops:
+            own = (inner.equation(inner.names[loop.name], c, deeper) for c in clauses(loop.value))
+            lines += (margin + each for each in own)
+        return "\n".join(lines)
+
+    def expression(self, code: Code, indent: int | None = None, column: int = 0) -> str:
+        return self.code(code, _OPEN, indent, column)
+
+    def operand(self, code: Code) -> str:
+        return self.code(code, _CLOSED)
+
+    def code(self, code: Code, least: int, indent: int | None = None, column: int = 0) -> str:
+        flat = self._code(code := _shortened(code), least, None)
+        fits = indent is None or indent + column + len(flat) <= _WIDTH
+        return flat if fits else self._code(code, least, indent)
+
+    def _code(self, code: Code, least: int, indent: int | None) -> str:
+        if isinstance(code, Name):
+            return self.names[code]
+        if isinstance(code, Call):
+            return self._call(code, least, indent)
+        if isinstance(code, Case):
+            return _at(_OPEN, self._case(code, indent), least)
+        if isinstance(code, Let) and code.name in self.names:  # it stands under `where`
+            return self._code(code.body, least, indent)
+        if isinstance(code, Let):
+            return _at(_OPEN, self._let(code, indent), least)
+        parameters = []
+        while isinstance(code, Lambda):
+            parameters.append(code.parameter)
+            code = code.body
+        inner = self.binding([x for each in parameters for x in within(each)], uses(code))
+        patterns = " ".join(inner.pattern(each, {}, _CLOSED) for each in parameters)
+        if indent is None or (isinstance(code, Case) and len(code.branches) > 1):
+            return _at(_OPEN, f"\\{patterns} -> {inner._code(code, _OPEN, indent)}", least)
+        body = inner.code(code, _OPEN, indent + 2)
+        return _at(_OPEN, f"\\{patterns} ->\n{' ' * (indent + 2)}{body}", least)
+
+    def _call(self, code: Call, least: int, indent: int | None) -> str:
+        head, arguments = code.head, [_shortened(each) for each in code.arguments]
+        if head == "(:)" and arguments[1:] == [Call("[]")]:
+            return f"[{self.code(arguments[0], _OPEN)}]"
+        first = arguments[0] if arguments else None
+        if head == "(<*>)" and isinstance(first, Call) and first.head == "fmap":
+            is_usual = self.is_base("fmap") and len(first.arguments) == 2
+            arguments[0] = Call("(<$>)", first.arguments) if is_usual else first
+        text = self.refer(head) if isinstance(head, str) else self.code(head, _CLOSED)
+        fixity = FIXITIES.get(head) if isinstance(head, str) and self.is_base(head) else None
+        parts: list[Callable[[int], str]] = [partial(self.code, each) for each in arguments]
+        if (
+            arguments
+            and isinstance(last := arguments[-1], Lambda)
+            and is_operator(text)
+            and len(parts) == 2
+        ):
+            parts[1] = lambda _: self._code(last, _OPEN, indent)
+            return _at(_OPEN, self._applied(text, parts, _OPEN, fixity), least)
+        if least == _OPEN and _ends_open(code) and text[0] != "(" and self.is_base("($)"):
+            function, rest = self._applied(text, parts[:-1], _APPLIED), arguments[-1]
+            return f"{function} {self.refer('($)')[1:-1]} {self._code(rest, _OPEN, indent)}"
+        if indent is not None and arguments and not is_tuple(text):
+            parts[-1] = lambda least: self._code(arguments[-1], least, indent)
+        if not isinstance(head, (str, Name)):  # whose text may begin with a parenthesis
+            return _at(_APPLIED, " ".join([text, *(part(_CLOSED) for part in parts)]), least)
+        return self._applied(text, parts, least, fixity)
+
+    def _case(self, code: Case, indent: int | None) -> str:
+        subject, deeper = self.code(code.subject, _UNKNOWN), None if indent is None else indent + 2
+        gap = " " if deeper is None else "\n" + " " * deeper
+        if [shape.constructor for shape, _ in code.branches] == ["False", "True"] and self.is_base(
+            "True"
+        ):
+            if_not, if_so = (self.code(body, _OPEN, deeper, 5) for _, body in code.branches)
+            return f"if {subject}{gap}then {if_so}{gap}else {if_not}"
+        lines = []
+        for shape, body in code.branches:
+            inner = self.binding([x for part in shape.parts for x in within(part)], uses(body))
+            left = inner._shaped(shape, {}, _OPEN)
+            lines.append(f"{left} -> {inner.code(body, _OPEN, deeper, len(left) + 4)}")
+        if deeper is None or not lines:
+            return f"case {subject} of {{ {'; '.join(lines)} }}"
+        return f"case {subject} of{gap}{gap.join(lines)}"
+
+    def _let(self, code: Let, indent: int | None) -> str:
+        inner = self.binding(list(within(code.name)), uses(code.body))
+        if is_recursive(code):
+            own = (inner.equation(inner.names[code.name], c, None) for c in clauses(code.value))
+            definition = f"{{ {'; '.join(own)} }}"
+        else:
+            definition = f"{inner.pattern(code.name, {}, _OPEN)} = {inner.code(code.value, _OPEN)}"
+        if indent is None:
+            return f"let {definition} in {inner.code(code.body, _OPEN)}"
+        body = inner.code(code.body, _OPEN, indent + 1, 3)
+        return f"let {definition}\n{' ' * (indent + 1)}in {body}"

@@ -1,14 +1,14 @@
 """From what GHC says about one hole to a goal, and from its proof to the text that fills the hole.
 
 A variable that the code does not use yet is an argument of the goal, so a filling that ignores it
-ranks low. One that is used already is only a given. The module's other functions come in last, if
-nothing else will do.
+ranks low. One that is used already is only a given, unless the filling would then be a constant.
+The module's other functions come in last, if nothing else will do.
 """
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -16,15 +16,18 @@ from p2p.api.formats.readable import without_proof
 from p2p.api.prover import prove_all
 from p2p.api.reasons import without_values
 from p2p.api.result import Result, goal_of
+from p2p.filling.equations import body_for, patterns
 from p2p.filling.session import Binding, Need
 from p2p.filling.source import Source
 from p2p.kernel.props import FALSE
-from p2p.kernel.terms import Constant, size, subterms
-from p2p.logic.declarations import selectors_of
+from p2p.kernel.terms import Constant, Var, size, subterms
+from p2p.logic.declarations import is_variable, selectors_of
+from p2p.logic.goal import Goal
 from p2p.support.errors import P2PError
 from p2p.syntax.read import goal as goals
 from p2p.syntax.read.declarations import parse_declaration
-from p2p.syntax.write.haskell.code import Name, Tidier
+from p2p.syntax.write.haskell.clauses import calling_itself
+from p2p.syntax.write.haskell.code import Code, Name, Tidier, uses
 from p2p.syntax.write.haskell.module import MOST_TIDIED, own_values
 from p2p.syntax.write.haskell.text import Writer
 from p2p.syntax.write.models import from_json
@@ -38,6 +41,11 @@ class Answer(NamedTuple):
 
     code: str = ""
     reason: str = ""
+
+
+class _Offer(NamedTuple):
+    given: list[Binding]
+    arguments: list[Binding]
 
 
 def _declarations(types: Sequence[str], look_up: Callable[[str], str | None]) -> tuple[str, ...]:
@@ -56,6 +64,23 @@ def _is_readable(binding: Binding) -> bool:
     with suppress(P2PError):
         return bool(goals.read_given([f"{binding.name} :: {binding.type}"]))
     return False
+
+
+def _is_constant(result: Result) -> bool:
+    return bool(result.term and not any(isinstance(x, Var) for x in subterms(result.term)))
+
+
+def _code(result: Result, need: Need, offer: _Offer) -> Code:
+    goal, scope = goal_of(result), {each.name for each in need.bindings}
+    assert result.term
+    constants = {name: Name(FALSE, name, True) for name, _, _ in goal.setting.constants}
+    selectors = selectors_of(goal.setting.declarations)
+    selectors = {k: names for k, names in selectors.items() if scope.isdisjoint(names)}
+    tidier = Tidier(goal.theory, selectors, constants)
+    code = tidier.code(goal.body(result.term), [Name(x.type, x.name, True) for x in goal.given])
+    for each in offer.arguments:
+        code = tidier.applied(code, Name(FALSE, each.name, True))
+    return code
 
 
 def _reason(result: Result) -> str:
@@ -79,37 +104,54 @@ class Filler:
         timeout: float,
     ) -> None:
         self.source, self.holes, self.look_up, self.timeout = source, holes, look_up, timeout
+        #: Each equation of a function asks for the same goal.
+        self._results: dict[tuple[str, ...], Result] = {}
 
-    def _proved(self, need: Need, given: Sequence[Binding], arguments: Sequence[Binding]) -> Result:
+    def _proved(self, need: Need, offer: _Offer) -> Result:
+        given, arguments = offer
         types = [*(each.type for each in (*given, *arguments)), need.type, *need.constraints]
         context = f"({', '.join(need.constraints)}) => " * bool(need.constraints)
         text = f"hole :: {context}{''.join(f'({each.type}) -> ' for each in arguments)}{need.type}"
         source = goals.Source(text, declarations=_declarations(types, self.look_up))
         hypotheses = [f"{each.name} :: {each.type}" for each in given]
-        [result] = prove_all([source], given=hypotheses, timeout=self.timeout)
-        return result
+        if (key := (text, *hypotheses)) not in self._results:
+            [self._results[key]] = prove_all([source], given=hypotheses, timeout=self.timeout)
+        return self._results[key]
 
-    def _written(self, result: Result, need: Need, arguments: Sequence[Binding], at: int) -> str:
-        goal, source, scope = goal_of(result), self.source, {each.name for each in need.bindings}
-        assert result.term
-        constants = {name: Name(FALSE, name, True) for name, _, _ in goal.setting.constants}
-        selectors = selectors_of(goal.setting.declarations)
-        selectors = {k: names for k, names in selectors.items() if scope.isdisjoint(names)}
-        tidier = Tidier(goal.theory, selectors, constants)
-        outer = [Name(each.type, each.name, True) for each in goal.given]
-        code = tidier.code(goal.body(result.term), outer)
-        for each in arguments:
-            outer.append(Name(FALSE, each.name, True))
-            code = tidier.applied(code, outer[-1])
-        own = scope | own_values(goal)
-        names = {each: each.hint for each in (*outer, *constants.values())}
+    def _written(self, code: Code, goal: Goal, need: Need, at: int) -> str:
+        source, own = self.source, {each.name for each in need.bindings} | own_values(goal)
+        names = {each: each.hint for each in uses(code) if each.is_outer}
         writer = Writer(str, lambda name: name not in own, own, names)
         if not source.stands_alone(at):
-            return writer.operand(code)
+            return writer.operand(code, source.is_argument(at))
         if not source.ends_item(at):
             return writer.expression(code)
         margin = source.tokens[source.item_start(at - 1)].column - 1
         return writer.expression(code, margin, source.tokens[at].column - margin)
+
+    def _offer(self, local: list[Binding], binders: Mapping[str, int]) -> _Offer:
+        is_used = self.source.is_used
+        given = [x for x in local if "forall" in x.type or is_used(x.name, binders[x.name])]
+        return _Offer(given, [each for each in local if each not in given])
+
+    def _as_equation(
+        self, need: Need, at: int, binders: Mapping[str, int], local: list[Binding]
+    ) -> Answer | None:
+        """If the whole function is found by recursion, its equation for these patterns."""
+        for function in need.bindings:
+            words = self.source.parameters(binders.get(function.name, at), at)
+            if not any(each.constructor for each in patterns(words)):
+                continue
+            offer = _Offer([], [each for each in local if each.name not in words])
+            result = self._proved(need._replace(type=function.type), offer)
+            if not result.term or size(result.term) > MOST_TIDIED:
+                continue
+            itself = Name(FALSE, function.name, True)
+            clauses = calling_itself(itself, _code(result, need, offer))
+            if itself in uses(*(clause.body for clause in clauses)):
+                for body in filter(None, (body_for(each, patterns(words)) for each in clauses)):
+                    return Answer(self._written(body, goal_of(result), need, at))
+        return None
 
     def answer(self, need: Need, at: int) -> Answer:
         source = self.source
@@ -120,12 +162,19 @@ class Filler:
         usable.sort(key=lambda each: binders[each.name])
         functions = [each for each in usable if source.is_top_level(binders[each.name])]
         local = [each for each in usable if each not in functions]
-        given = [x for x in local if "forall" in x.type or source.is_used(x.name, binders[x.name])]
-        arguments = [each for each in local if each not in given]
-        result = self._proved(need, given, arguments)
+        with suppress(RecursionError):
+            if answer := self._as_equation(need, at, binders, local):
+                return answer
+        result = self._proved(need, offer := self._offer(local, binders))
+        values = [each for each in offer.given if is_variable(each.type) and " " not in each.type]
+        if values and _is_constant(result):  # as in `| p x = _`, where `Just x` beats `Nothing`
+            given = [each for each in offer.given if each not in values]
+            result = self._proved(need, offer := _Offer(given, values + offer.arguments))
         if not result.term and functions and result.status != "error":
             functions.sort(key=lambda each: abs(each.line - need.line))
-            wider = self._proved(need, given + functions[:_MOST_FUNCTIONS], arguments)
+            wider = self._proved(
+                need, offer._replace(given=offer.given + functions[:_MOST_FUNCTIONS])
+            )
             result = wider if wider.term else result
         if not result.term:
             return Answer(reason=_reason(result))
@@ -136,5 +185,5 @@ class Filler:
                 )
         if size(result.term) <= MOST_TIDIED:
             with suppress(RecursionError):
-                return Answer(self._written(result, need, arguments, at))
+                return Answer(self._written(_code(result, need, offer), goal_of(result), need, at))
         return Answer(reason=f"the filling that was found has {result.size:,} nodes")

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from p2p.filling.holes import Answer, Filler
 from p2p.filling.report import Filled, FilledHole
-from p2p.filling.session import Session, session
+from p2p.filling.session import Need, Session, session
 from p2p.filling.source import Source
 from p2p.support.errors import P2PError
 from p2p.support.files import replacing
@@ -31,6 +31,27 @@ def _spliced(source: Source, answers: Mapping[int, Answer]) -> str:
         code = answers[at].code.replace("\n", (ending and ending[0]) or "\n")
         text = text[:start] + code + text[start + len(name) :]
     return text
+
+
+def _narrowed(ghci: Session, source: Source, needs: dict[int, Need]) -> dict[int, Need]:
+    """In `map f = go where go (x : xs) = _`, GHC would ask for a list of any type at all.
+
+    So it is asked again, with each such hole made to mention the variables around it.
+    """
+    mentions = {}
+    for at, need in needs.items():
+        if need.is_generalised:
+            places = ((x.name, source.place(x.line, x.column)) for x in need.bindings)
+            names = (x for x, place in places if place and not source.definition(place))
+            mentions[at] = Answer(
+                f"(let {{ {'; '.join(f'_ = {x}' for x in names)} }} in "
+                f"{{-# COLUMN {need.column} #-}}{need.name})"
+                f"{{-# COLUMN {need.column + len(need.name)} #-}}"
+            )
+    if not mentions or (loaded := ghci.load_monomorphic(_spliced(source, mentions))).errors:
+        return needs
+    again = {source.place(need.line, need.column): need for need in loaded.needs}
+    return {at: again.get(at, need) for at, need in needs.items()}
 
 
 def _accepted(ghci: Session, source: Source, answers: dict[int, Answer]) -> dict[int, Answer]:
@@ -77,12 +98,14 @@ def fill_module(path: Path, write: bool, timeout: float) -> Filled:
             for at, need in zip(places, needs, strict=True)
             if at is not None and source.words[at] == need.name
         }
+        found = _narrowed(ghci, source, found)
         filler = Filler(source, found, ghci.declaration, timeout)
         answers = _accepted(
             ghci, source, {at: filler.answer(need, at) for at, need in found.items()}
         )
     holes = []
-    for at, (name, prop, line, column, _, _) in zip(places, needs, strict=True):
+    for at, need in zip(places, needs, strict=True):
+        name, prop, line, column = found.get(at or 0, need)[:4]
         code, reason = answers.get(at or 0, Answer(reason="a macro or a splice makes this hole"))
         holes.append(
             FilledHole(

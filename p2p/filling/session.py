@@ -44,6 +44,8 @@ class Need(NamedTuple):
     column: int
     bindings: list[Binding]
     constraints: list[str]
+    #: Whether its type has a variable that GHC made up for a function with no signature.
+    is_generalised: bool
 
 
 class Loaded(NamedTuple):
@@ -77,7 +79,15 @@ class Session:
             Binding(x, _plain(t), int(line), int(column)) for x, t, _, line, column in listed
         ]
         constraints = [_plain(each) for each in re.findall(r"(?m)^\s*(.+?) \(from ", facts)]
-        return Need(found[4], _plain(found[5]), int(found[2]), int(found[3]), bindings, constraints)
+        place, is_generalised = (int(found[2]), int(found[3])), "the inferred type of" in message
+        return Need(found[4], _plain(found[5]), *place, bindings, constraints, is_generalised)
+
+    def load_monomorphic(self, text: str) -> Loaded:
+        """A local function that mentions a parameter around it then has just one type."""
+        self._ask(":set -XMonoLocalBinds")
+        loaded = self.load(text)
+        self._ask(":set -XNoMonoLocalBinds")
+        return loaded
 
     def load(self, text: str) -> Loaded:
         text = _OPTIONS.sub(lambda x: _IN_THE_WAY.sub(lambda flag: " " * len(flag[0]), x[0]), text)

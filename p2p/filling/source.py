@@ -125,6 +125,29 @@ class Source:
         signs = (at for at in range(start, self._end(start)) if self.words[at] in ("=", "|", "::"))
         return next(signs, start)
 
+    def _item_with(self, hole: int, start: int) -> int:
+        while self._end(start) <= hole:
+            start = self._end(start)
+        return start
+
+    def parameters(self, binder: int, hole: int) -> list[str]:
+        """The words of the patterns, if the hole is all of one of this function's equations.
+
+        It may also be all of a branch, where the equation is a `case` on a parameter.
+        """
+        if hole not in (self.definition(binder) or ()) or not self.ends_item(hole):
+            return []
+        start = self._item_with(hole, binder)
+        sign = self._left_side_end(start)
+        words, rest = self.words[start + 1 : sign], self.words[sign:hole]
+        if rest[:2] + rest[3:4] == ["=", "case", "of"] and rest[2] in words and rest[-1] == "->":
+            branch, at = (
+                self.words[self._item_with(hole, sign + 4) : hole - 1],
+                words.index(rest[2]),
+            )
+            return [*words[: at + 1], "@", "(", *branch, ")", *words[at + 1 :]]
+        return words if rest == ["="] else []
+
     def unsafe(self, binders: dict[str, int], holes: Collection[int]) -> set[str]:
         """The variables whose definitions have a hole, or lead to one."""
         bodies = {name: body for name, at in binders.items() if (body := self.definition(at))}
@@ -146,9 +169,15 @@ class Source:
     def stands_alone(self, at: int) -> bool:
         """Whether any expression could take this token's place without parentheses."""
         before, after = self.words[at - 1], (self.words[at + 1 : at + 2] or [""])[0]
-        if before in ("(", "[", ",") and after in (")", "]", ","):
+        if before in ("(", "[", ",", "=", "->") and after in (")", "]", ",", "}"):
             return True
         return before in ("=", "->") and self.ends_item(at)
+
+    def is_argument(self, at: int) -> bool:
+        """Whether a call in this token's place would need parentheses."""
+        before, after = self.words[at - 1], self.words[at + 1 : at + 2]
+        is_sign = _is_operator(before) or before in (*_OPENERS, ",", ";", ":", "<-")
+        return after == ["{"] or not (is_sign or before in ("if", "then", "else", "in", "case"))
 
     def ends_item(self, at: int) -> bool:
         if at + 1 == len(self.tokens):

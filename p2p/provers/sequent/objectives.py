@@ -81,6 +81,7 @@ class Ranked(Objective):
             return kept
         # Half of the places go to the smallest, and half to those that leave least unused.
         half = self.width // 2
+        kept.sort(key=lambda proof: (proof.size, waste(proof)[0]))
         return kept[:half] + sorted(kept[half:], key=waste)[:half]
 
 

@@ -124,8 +124,8 @@ class Writer:
     def expression(self, code: Code, indent: int | None = None, column: int = 0) -> str:
         return self.code(code, _OPEN, indent, column)
 
-    def operand(self, code: Code) -> str:
-        return self.code(code, _CLOSED)
+    def operand(self, code: Code, is_argument: bool) -> str:
+        return self.code(code, _CLOSED if is_argument else _APPLIED)
 
     def code(self, code: Code, least: int, indent: int | None = None, column: int = 0) -> str:
         flat = self._code(code := _shortened(code), least, None)
@@ -202,7 +202,10 @@ class Writer:
     def _let(self, code: Let, indent: int | None) -> str:
         inner = self.binding(list(within(code.name)), uses(code.body))
         if is_recursive(code):
-            own = (inner.equation(inner.names[code.name], c, None) for c in clauses(code.value))
+            own = [inner.equation(inner.names[code.name], c, None) for c in clauses(code.value)]
+            if indent is not None:  # each on a line of its own, wherever the `let` stands
+                lines = "".join(f"\n{' ' * (indent + 4)}{each}" for each in own)
+                return f"let{lines}\n{' ' * (indent + 2)}in {inner.code(code.body, _OPEN)}"
             definition = f"{{ {'; '.join(own)} }}"
         else:
             definition = f"{inner.pattern(code.name, {}, _OPEN)} = {inner.code(code.value, _OPEN)}"

@@ -12,7 +12,7 @@ EXPERIMENT = $(BIN)/python -m experiments $@ $(call option,profile,PROFILE) $(ca
 	$(call option,ranks,RANKS) $(call option,again,AGAIN) $(call option,guide,GUIDE) \
 	$(call option,model,MODEL) $(call option,records,RECORDS) $(call option,reading,READING)
 STAGES := data train train-paper train-adapted train-obligation-free train-seq2seq table-acc \
-	seq2seq-eval report readings seeds shortfall goals fit-weights publish
+	seq2seq-eval report readings seeds shortfall bench-haskell goals fit-weights publish
 
 .NOTPARALLEL:
 .PHONY: help setup ghc djinn judges prove test lint reproduce synth-eval bench bench-step \
@@ -41,6 +41,7 @@ help:
 	@echo "make shortfall    retrain the main model with one change at a time (cpu: several hours)"
 	@echo "make goals        write the synthesis goals and the training proofs as text"
 	@echo "make bench        time our engines and Djinn [FILES='goals.txt folder' TIMEOUT= ENGINES=]"
+	@echo "make bench-haskell    time goals with declarations, and p2p fill. make bench does this too"
 	@echo "make bench-step   time a training step (PROFILE=paper unless given)"
 	@echo "make fit-weights  fit the random proof generator to the paper's tables"
 	@echo "make publish      replace the recorded results and shipped weights with a run's"

@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 
 from experiments import goals, report
-from experiments.ours import bench, designs, hard
+from experiments.ours import bench, designs, hard, programs
 from experiments.ours.training import train_context
 from experiments.paper import (
     accuracy,
@@ -54,6 +54,7 @@ _STAGES = (
     "shortfall",
     "goals",
     "bench",
+    "bench-haskell",
     "bench-step",
     "fit-weights",
     "publish",
@@ -102,6 +103,10 @@ def _run(arguments: argparse.Namespace) -> int:
     if arguments.model:
         guide = own_model.guide(run, arguments.model)
 
+    def benchmarks() -> None:
+        bench.show(run, _paths(arguments.files), engines, arguments.timeout or bench.TIMEOUT)
+        programs.show(run)
+
     actions: dict[str, Callable[[], object]] = {
         "reproduce": lambda: reproduce(run, actions),
         "data": lambda: data_tables.show(run),
@@ -120,9 +125,8 @@ def _run(arguments: argparse.Namespace) -> int:
         "seeds": lambda: seeds.show(run, hardware),
         "shortfall": lambda: shortfall.show(run, hardware),
         "goals": lambda: goals.export(run),
-        "bench": lambda: bench.show(
-            run, _paths(arguments.files), engines, arguments.timeout or bench.TIMEOUT
-        ),
+        "bench": benchmarks,
+        "bench-haskell": lambda: programs.show(run),
         "bench-step": lambda: step_benchmark.show(run),
         "fit-weights": lambda: fit_weights.fit(profile.recipe, run.jobs),
         "publish": lambda: publish(run),

@@ -6,7 +6,6 @@ process too, and another after each goal at which it must be stopped. Time-outs 
 
 from __future__ import annotations
 
-import json
 import re
 import sys
 import tempfile
@@ -20,7 +19,7 @@ from tqdm import tqdm
 from experiments import records
 from experiments.goals import goal_texts
 from experiments.ours import djinn, families
-from experiments.ours.processes import Finished, timed
+from experiments.ours.processes import proving
 from experiments.records import Record, Row
 from experiments.run import Run
 from experiments.tables import Table
@@ -38,12 +37,6 @@ _STATED = re.compile(r"Status \(intuit\.\) *: *(Theorem|Non-Theorem)")
 _LISTED = re.compile(r"[^#]*# *([0-9]{1,9}) *")
 #: A record has one of these letters for each goal.
 _LETTERS = {"proved": "P", "refuted": "R", "unknown": "U", "error": "E"}
-
-
-def _prove(*arguments: str) -> tuple[Finished, list[Row]]:
-    done = timed([sys.executable, "-m", "p2p", "prove", "--format=json", *arguments])
-    whole_lines = done.output.split("\n")[:-1]
-    return done, [json.loads(line) for line in whole_lines]
 
 
 def goal_files(path: Path) -> list[Path]:
@@ -83,7 +76,7 @@ def _measure(name: str, files: list[Path], engine: str, timeout: float) -> Row:
         row |= {"total_seconds": sum(answer["seconds"] for answer in answers), "peak_bytes": None}
     else:
         options = [f"--engine={engine}", f"--timeout={timeout}", *(f"--file={f}" for f in files)]
-        done, answers = _prove(*options)
+        done, answers = proving(*options)
         answers += [{"status": "error", "seconds": 0}] * (len(goals) - len(answers))  # it died
         row |= {"total_seconds": done.seconds, "peak_bytes": done.peak_bytes}
         if any(listed := [size for file in files for size in _listed_sizes(file)]):
@@ -93,7 +86,7 @@ def _measure(name: str, files: list[Path], engine: str, timeout: float) -> Row:
 
 
 def _repeated(name: str, goal: str) -> Row:
-    runs = [_prove("--", goal) for _ in range(_REPEATS)]
+    runs = [proving("--", goal) for _ in range(_REPEATS)]
     if any(done.status for done, _ in runs):
         raise P2PError(f"engine auto did not prove the {name}")
     return {

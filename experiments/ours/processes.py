@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 import resource
 import subprocess
@@ -10,6 +11,8 @@ import tempfile
 import time
 from collections.abc import Sequence
 from typing import NamedTuple
+
+from experiments.records import Row
 
 MEMORY_BYTES = 2 * 10**9
 
@@ -45,3 +48,10 @@ def timed(command: Sequence[str]) -> Finished:
         text = output.read().decode(errors="replace")
     peak *= 1 if sys.platform == "darwin" else 1024
     return Finished(text, process.returncode, seconds, peak)
+
+
+def proving(*arguments: str) -> tuple[Finished, list[Row]]:
+    """`p2p prove`, with the answers that it printed."""
+    done = timed([sys.executable, "-m", "p2p", "prove", "--format=json", *arguments])
+    whole_lines = done.output.split("\n")[:-1]
+    return done, [json.loads(line) for line in whole_lines]

@@ -9,7 +9,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from experiments.ours import bench, designs, hard
+from experiments.ours import bench, designs, hard, programs
 from experiments.paper import (
     accuracy_tables,
     data_tables,
@@ -339,3 +339,11 @@ class Document:
                 "#### Single goals", "Engine `auto` from a cold start, the median of five runs."
             )
             self.table("bench-single", bench.single_table(record))
+        if haskell := self.evidence.haskell:
+            self.say(
+                "### Haskell",
+                "From `make bench-haskell`: engine `auto` on one core, at 10 s a goal, the median "
+                f"of {programs.REPEATS} runs. A goal's time leaves out Python's start. The "
+                "module's is that of the whole of `p2p fill`, with GHCi.",
+            )
+            self.table("haskell", programs.table(haskell))

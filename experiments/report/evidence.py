@@ -27,6 +27,7 @@ class Evidence:
     synthesis: list[Record]
     duration: Record | None
     benchmarks: list[Record]
+    haskell: Record | None
     hard: list[Record]
     designs: Record | None
     readings: Record | None
@@ -56,10 +57,10 @@ class Evidence:
             rank = (*ENGINES, record["engine"]).index(record["engine"])
             return rank, record["checker"] != "ghci", record["timeout"]
 
-        # Each row of these has a data set of its own.
-        readings, seeds = (
+        # Each row of these has a data set of its own, or needs none.
+        readings, seeds, haskell = (
             read_record(path) if path.exists() else None
-            for path in (folder / "readings.json", folder / "seeds.json")
+            for path in (folder / f"{name}.json" for name in ("readings", "seeds", "haskell"))
         )
         logs = {model: folder / log_name(model) for model in models}
         return cls(
@@ -71,6 +72,7 @@ class Evidence:
             sorted(current("synthesis-*.json"), key=order),
             next(iter(current("reproduce.json")), None),
             sorted(current("bench-*.json"), key=lambda record: record["timeout"]),
+            haskell,
             sorted(current("hard-*.json"), key=order),
             next(iter(current("context-designs.json")), None),
             readings,

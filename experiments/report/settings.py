@@ -123,6 +123,7 @@ def sources(evidence: Evidence) -> Table:
     for r in evidence.hard:
         named[f"hard goals, {r['engine']}, {r['timeout']:g} s, {r['jobs']} at a time"] = r
     named["readings"] = evidence.readings
+    named["Haskell"] = evidence.haskell
     named["seeds"] = evidence.seeds
     named["accuracy, one change at a time"] = evidence.shortfall
     named["training step"] = evidence.step

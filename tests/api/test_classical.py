@@ -9,6 +9,7 @@ from p2p.kernel import kripke
 from p2p.kernel import proofs as kernel
 from p2p.kernel.props import Atom, Or, negation
 from p2p.kernel.terms import Em
+from p2p.kernel.theory import Theory
 from p2p.syntax.write.props import show_prop
 
 
@@ -52,10 +53,10 @@ def test_a_goal_beyond_a_truth_table():
 
 def test_the_kernel_takes_em_only_in_classical_logic_and_at_its_own_type():
     a, b = Atom("a"), Atom("b")
-    kernel.check(middle := Or(a, negation(a)), Em(type=middle), classical=True)
+    kernel.check(middle := Or(a, negation(a)), Em(type=middle), theory=Theory(classical=True))
     for goal, classical in (middle, False), (Or(a, negation(b)), True), (a, True):
         with pytest.raises(kernel.InvalidProof):
-            kernel.check(goal, Em(type=goal), classical=classical)
+            kernel.check(goal, Em(type=goal), theory=Theory(classical=classical))
     assert "needs classical logic" in p2p.check("a | ~a", "em").message
     assert p2p.check("a | b", "em", logic="classical").status == "error"
 

@@ -18,7 +18,7 @@ def cardinality(prop, sizes):
     match prop:
         case Implies():
             return parts[1] ** parts[0] if parts[0] < 100 or parts[1] < 2 else math.inf
-        case And() | Data("Tuple"):
+        case And() | Data("(,,)"):
             return math.prod(parts) if all(parts) else 0
         case Or():
             return sum(parts)
@@ -33,7 +33,7 @@ def shapes(prop):
     """For a type with no function: the atoms that each form of its values holds."""
     parts = [shapes(each) for each in prop.operands]
     match prop:
-        case And() | Data("Tuple"):
+        case And() | Data("(,,)"):
             return ["".join(each) for each in product(*parts)]
         case Or():
             return parts[0] + parts[1]
@@ -49,7 +49,7 @@ def random_type(rng, depth, leaves, connectives):
         return rng.choice(leaves)
     parts = [random_type(rng, depth - 1, leaves, connectives) for _ in range(3)]
     built = [kind(*parts[:2]) for kind in connectives]
-    return rng.choice([*built, *built, Data("Maybe", parts[0]), Data("Tuple", *parts)])
+    return rng.choice([*built, *built, Data("Maybe", parts[0]), Data("(,,)", *parts)])
 
 
 def finite_types(rng):

@@ -65,7 +65,7 @@ def proved(results):
 def test_ghc_compiles_the_module(results, ghc, tmp_path):
     text = p2p.render(results, "haskell")
     assert len(re.findall(r"^[^-\n]* :: ", text, re.MULTILINE)) == proved(results) + 1  # and em
-    status, said = judged([ghc, "-fno-code", "-w"], tmp_path / "Proofs.hs", text)
+    status, said = judged([ghc, "-fno-code", "-Wall", "-Werror"], tmp_path / "Proofs.hs", text)
     assert status == 0, said
 
 
@@ -116,7 +116,7 @@ def sugared_pair(rng, depth):
     spellings = []
     for a, b in zip(*(sugared_pair(rng, rng.randrange(depth)) for _ in "ab"), strict=True):
         options = [kind(a, b)]
-        options += [Data("Tuple", a, *b.operands)] * 2 if kind is And and isinstance(b, And) else []
+        options += [Data("(,,)", a, *b.operands)] * 2 if kind is And and isinstance(b, And) else []
         options += [Data("Maybe", b)] * 2 if kind is Or and a is TRUE else []
         options += [Data("Bool")] * 2 if kind is Or and a is b is TRUE else []
         spellings.append(rng.choice(options))

@@ -111,7 +111,7 @@ def test_unknown_exits_with_3():
         (["prove", "a", "--all", "0"], "from 1 to"),
         (["prove", "a", "--all", "2", "--engine", "decide"], "only engine auto"),
         (["prove", "a", "--given", "f :: a ->"], "given 1: column 10"),
-        (["prove", "a", "--given", "f :: forall a. a"], "quantifier"),
+        (["prove", "a", "--given", "f :: (forall a. a) -> b"], "quantifier"),
         (["prove", "a", "--given", "f :: a", "--given", "f :: b"], "the name f is taken"),
         (["check", "a ->", "id"], "in the goal, column 5"),
         (["check", "a -> b", r"\x -> x"], "in the term, column 7: this has type a, but b"),

@@ -8,7 +8,7 @@ from chains import initial_weights
 from helpers import ROOT, tool
 
 from experiments import goals
-from experiments.ours import bench, djinn
+from experiments.ours import bench, djinn, programs
 from experiments.ours.families import pigeonhole
 from experiments.paper import (
     accuracy,
@@ -146,6 +146,17 @@ def test_the_benchmark_sets_djinn_beside_us_and_finds_wrong_answers(run, tmp_pat
         ["mine", engine, 4, 1, 2, 0, 1, 1] for engine in ("decide", "djinn")
     ]
     assert [row[-1] for row in bench.sets_table(record).rows[-3:]] == [None, "1/2", None]
+
+
+def test_the_haskell_benchmark_keeps_failures_in_its_count(run, ghc, tmp_path, monkeypatch):
+    (tmp_path / "declared.txt").write_text("data Box a = Box a\na -> Box a\nBox a -> b\n")
+    (tmp_path / "transformers.txt").write_text("Monad m => a -> m a\n")
+    (tmp_path / "Holes.hs").write_text("module Holes where\nf :: a -> b\nf = _\n")
+    monkeypatch.setattr(programs, "INPUTS", tmp_path)
+    monkeypatch.setattr(programs, "REPEATS", 1)
+    programs.show(run)
+    record = json.loads((run.folder / "haskell.json").read_text())
+    assert [row[1:3] for row in programs.table(record).rows] == [[2, 1], [1, 1], [1, 0]]
 
 
 def test_djinn_is_started_again_only_after_a_goal_that_it_does_not_finish(monkeypatch):

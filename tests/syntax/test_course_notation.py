@@ -147,7 +147,6 @@ def test_reading(text, expected, tmp_path):
         ("P (x -> q", "')'"),
         ('P (") -> q', "an argument"),
         ("p (* q", "never closed"),
-        ("[a] → a", "list"),
         ("problem.p", "--file"),
         ("../My goals/a-1.txt", "--file"),
         ("data/goals", "--file"),
@@ -209,7 +208,7 @@ def test_a_script_has_a_goal_for_each_statement(tmp_path):
 def test_givens_take_any_name():
     result = p2p.prove("q", given=["H1 : p", "H2 : p implies q", "of :: r"])
     assert (result.status, result.proof) == ("proved", "H2 H1")
-    assert "proof1 h1 h2 of' = h2 h1" in p2p.render(result, "haskell")
+    assert "proof1 h1 h2 _ = h2 h1" in p2p.render(result, "haskell")
 
 
 def test_premises_follow_the_other_givens():

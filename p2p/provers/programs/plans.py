@@ -126,8 +126,11 @@ class Plans:
         self.introductions, self.call = cache(self._introductions), cache(self._call)
         self.cases = cache(self._cases)
 
+    def of(self, move: Move) -> Plan:
+        return self.plans[move.hypothesis]
+
     def costs(self, choices: Sequence[Choice]) -> list[list[float]]:
-        return [[self.plans[move.hypothesis].cost for move in moves] for _, _, moves in choices]
+        return [[self.of(move).cost for move in moves] for _, _, moves in choices]
 
     def is_recursive(self, prop: Prop) -> bool:
         return isinstance(prop, Data) and self.theory.is_recursive(prop.name)

@@ -17,10 +17,11 @@ from functools import reduce
 from typing import NamedTuple
 
 from p2p.kernel.props import TRUE, Atom, Implies, Prop, subformulas
-from p2p.kernel.terms import App, Constant, Pattern, Ref
+from p2p.kernel.terms import Pattern, Ref
 from p2p.kernel.theory import Theory
 from p2p.logic.declarations import variables_in
 from p2p.logic.formulas import members
+from p2p.provers.programs.padding import is_pointless, passes_on
 from p2p.provers.programs.plans import (
     CASE,
     Arm,
@@ -34,7 +35,6 @@ from p2p.provers.sequent.calculus import SURPRISE, Derivation, Move
 from p2p.provers.sequent.contexts import UNIT, Context, has_else_first
 
 _USED, _KEPT = 1, 2
-_COMPARISONS = ("(==)", "(<=)", "compare")
 
 
 class _Split(NamedTuple):
@@ -140,7 +140,7 @@ class Scope(Context):
                     yield from (plans.cases(head, goal, True, (y, other), cost) for y in carried)
 
     def _plan(self, move: Move) -> Plan:
-        return self.plans.plans[move.hypothesis]
+        return self.plans.of(move)
 
     def enter(self, move: Move, place: int) -> Scope:
         if not move.premises[place].assumed:
@@ -293,49 +293,11 @@ class Scope(Context):
         return arms
 
     def is_redundant(self, move: Move, premises: Sequence[Derivation]) -> bool:
-        """Such a proof could pass for using an argument."""
         plan = self._plan(move)
         if not plan.head:
-            return not plan.constructor and not self.given and self._passes_on(premises[0])
-        if plan.head.term.name in _COMPARISONS and premises[0].term == premises[1].term:
-            return True
-        if not plan.branches:
-            return False
-        arms = self._arms(move, premises)
-        if plan.must_recur and not any(pattern.calls for pattern, _, _ in arms):
-            return True
-        results = {
-            x for pattern, names, _ in arms for x in names[pattern.fields :][: len(pattern.calls)]
-        }
-        bodies = premises[-len(arms) :]
-        if plan.goal is plan.head.spine.result and all(map(self._is_copy, arms, bodies)):
-            return True
-        if results:  # the function is constant if it only ever ends in one way
-            bodies = [end for end in self._ends(bodies) if end.term not in list(map(Ref, results))]
-        return all(not b.uses & ~self.variables and b.term == bodies[0].term for b in bodies)
-
-    def _is_copy(self, arm: Arm, body: Derivation) -> bool:
-        """Whether a branch only builds again what it matched."""
-        if not body.move or self._plan(body.move).constructor != arm[0].constructor:
-            return False
-        names = list(arm[1][: arm[0].fields])
-        for (place, _), result in zip(arm[0].calls, arm[1][len(names) :], strict=False):
-            names[place] = result if body.premises[place].term == Ref(result) else names[place]
-        return [each.term for each in body.premises] == list(map(Ref, names))
-
-    def _ends(self, bodies: Sequence[Derivation]) -> Iterator[Derivation]:
-        for body in bodies:
-            branches = self._plan(body.move).branches if body.move else None
-            yield from self._ends(body.premises[-len(branches) :]) if branches else [body]
-
-    def _passes_on(self, body: Derivation) -> bool:
-        """Whether a lambda over `body` only passes its variable on to another."""
-        plan = self._plan(body.move) if body.move else None
-        head = plan.head if plan and plan.branches is None else None
-        if not head or isinstance(head.term, Constant) or type(body.term) is not App:
-            return False
-        earlier = reduce(int.__or__, (p.uses for p in body.premises[:-1]), 1 << head.term.name)
-        return body.term.argument == Ref(len(self.types)) and not earlier & ~self.variables
+            is_lambda = not plan.constructor and not self.given
+            return is_lambda and passes_on(self.plans, premises[0], len(self.types))
+        return is_pointless(self.plans, plan, premises, self._arms(move, premises), self.variables)
 
     def conclude(
         self, move: Move, premises: tuple[Derivation, ...], names: tuple[int, ...]

@@ -50,7 +50,7 @@ class Patterns:
 
     def _made(self, at: int, constructor: str, parts: Sequence[Written]) -> Written:
         if not (family := self.vocabulary.family(constructor)):
-            self.tokens.fail(f"the constructor {constructor} is not declared", at)
+            self.tokens.fail(f"no type of this goal has the constructor {constructor}", at)
         if (number := family[constructor]) != len(parts):
             self.tokens.fail(f"{constructor} has {number} field{'s' * (number != 1)}", at)
         return Written(at, "", constructor, tuple(parts))

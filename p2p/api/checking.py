@@ -9,7 +9,6 @@ from dataclasses import replace
 
 from p2p.api.certify import certified
 from p2p.api.explanation import explained, obstacle
-from p2p.api.fitting import fit
 from p2p.api.models import ModelChoice, load_guide
 from p2p.api.result import Result, is_classical, with_goal
 from p2p.kernel import proofs as kernel
@@ -20,7 +19,6 @@ from p2p.paper.procedure.likelihood import step_probabilities
 from p2p.support.errors import P2PError, ParseError
 from p2p.support.limits import no_limit
 from p2p.syntax.read.goal import read_given, read_goal
-from p2p.syntax.read.terms import TermReader
 
 
 def check(
@@ -38,6 +36,8 @@ def check(
     >>> check("a & b -> b", "\\\\(x, y) -> _").holes
     [{'obligation': 'b', 'context': {'x': 'a', 'y': 'b'}}]
     """
+    from p2p.api.fitting import fit  # proving has no need of the reader of terms
+
     began, part, classical = time.monotonic(), "goal", is_classical(logic)
     hypotheses = read_given(given, classical)
     result = Result(goal=goal.strip(), given=list(given) or None, status="unknown", engine="kernel")
@@ -62,6 +62,8 @@ def check(
 
 def likelihood(goal: str, proof: str, *, model: ModelChoice = None) -> float:
     """The paper's φ: how likely the model finds this proof of this goal."""
+    from p2p.syntax.read.terms import TermReader
+
     read = read_goal(goal)
     term = annotate(prop := read.prop, TermReader(proof).read(read.given_names))
     try:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import io
 import os
 import signal
@@ -57,4 +58,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     if rest:  # argparse takes only the first run of goals, but they may also follow the options
         arguments.goals += rest
+    # A search makes many small objects, which the collector would scan too often.
+    gc.freeze()
+    gc.set_threshold(20_000)
     return guarded("p2p", lambda: arguments.run(arguments))

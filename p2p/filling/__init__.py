@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from p2p.api.prover import DEFAULT_TIMEOUT, check_timeout
-from p2p.filling.report import Filled
+
+if TYPE_CHECKING:
+    from p2p.filling.report import Filled
 
 
 def fill(

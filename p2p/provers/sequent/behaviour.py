@@ -98,6 +98,7 @@ class Behaviours:
         sometimes = (_coins(_salt(n)) | _coins(_salt(n + 1)) for n in count(101, 4))
         #: For each formula, the trials in which it has a value.
         self._inhabited = table.tables(sometimes if table.falsity else repeat(_EVERY), _EVERY)
+        self._made_up = lru_cache(maxsize=2048)(self._make_up)
         self._scopes: dict[Variables, tuple[dict[int, _Value], int]] = {}
 
     def of(self, term: Term, goal: int, context: Variables | None = None) -> int:
@@ -117,7 +118,7 @@ class Behaviours:
             self._scopes[context] = scope, possible
         return self._scopes[context]
 
-    def _made_up(self, formula: int, seed: int) -> _Value:
+    def _make_up(self, formula: int, seed: int) -> _Value:
         kind, left, right = self.table[formula]
         if kind == IMPLIES:
             return lambda x: self._made_up(

@@ -34,7 +34,9 @@ from p2p.logic.formulas import AND, FALSITY, IMPLIES, OR, Formulas, members
 ABSURD, GIVE_UP = len(Rule), len(Rule) + 1
 RULES = GIVE_UP + 1
 
-CASES = {AND: Rule.CasePair, OR: Rule.CaseSum, FALSITY: ABSURD}
+#: Looking one up in the enum takes several times as long as comparing it.
+ABS, PAIR, CASE_PAIR, CASE_SUM = Rule.Abs, Rule.Pair, Rule.CasePair, Rule.CaseSum
+CASES = {AND: CASE_PAIR, OR: CASE_SUM, FALSITY: ABSURD}
 
 #: Ignoring one of the goal's own arguments altogether is far worse than ignoring anything else.
 #: A surprise, such as a failure that is swallowed, is less bad than either.
@@ -90,20 +92,20 @@ class Derivation(NamedTuple):
 
 def term_of(move: Move, parts: Sequence[Term], names: tuple[int, ...]) -> Term:
     """The move's term, from those of its premises and the names that they bind."""
-    if move.rule == Rule.Abs:
+    if move.rule == ABS:
         return Abs(parts[0], names=names)
     if move.rule in _INTRODUCTIONS:
         return _INTRODUCTIONS[move.rule](*parts)
     spine = parts if move.variable is None else [Ref(move.variable), *parts]
-    if move.rule == Rule.CasePair:
+    if move.rule == CASE_PAIR:
         return CasePair(reduce(App, spine[:-1]), spine[-1], names=names)
-    if move.rule == Rule.CaseSum:
+    if move.rule == CASE_SUM:
         return CaseSum(reduce(App, spine[:-2]), spine[-2], spine[-1], names=names)
     return Absurd(reduce(App, spine)) if move.rule == ABSURD else reduce(App, spine)
 
 
 _INTRODUCTIONS: dict[int, Callable[..., Term]] = {
-    Rule.Pair: Pair,
+    PAIR: Pair,
     Rule.Left: Left,
     Rule.Right: Right,
 }
@@ -162,9 +164,9 @@ class Moves:
         table = self.formulas
         kind, left, right = table[goal]
         if kind == IMPLIES:
-            moves = [Move(Rule.Abs, goal, goal, (Premise(right, (left,), table.parts[left]),))]
+            moves = [Move(ABS, goal, goal, (Premise(right, (left,), table.parts[left]),))]
         elif kind == AND:
-            moves = [Move(Rule.Pair, goal, goal, (Premise(left), Premise(right)))]
+            moves = [Move(PAIR, goal, goal, (Premise(left), Premise(right)))]
         else:
             sides = ((Rule.Left, left), (Rule.Right, right)) if kind == OR else ()
             moves = [Move(rule, goal, goal, (Premise(side),)) for rule, side in sides]

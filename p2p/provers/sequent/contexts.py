@@ -14,10 +14,11 @@ from functools import cached_property, reduce
 from operator import or_
 from typing import Any, NamedTuple
 
-from p2p.kernel.terms import Abs, Absurd, App, CasePair, Ref, Rule, Unit
+from p2p.kernel.terms import Abs, Absurd, App, CasePair, Ref, Unit
 from p2p.logic.formulas import ALWAYS, AND, IMPLIES, TRUTH, members
 from p2p.logic.variables import abstracted
 from p2p.provers.sequent.calculus import (
+    ABS,
     PART,
     SURPRISE,
     WHOLE,
@@ -259,7 +260,7 @@ class Facts(Logical):
         self, move: Move, premises: tuple[Derivation, ...], names: tuple[int, ...]
     ) -> Derivation:
         """`\\x -> f x` becomes `f`."""
-        if move.rule == Rule.Abs and passes_on(body := premises[0], self.variables):
+        if move.rule == ABS and passes_on(body := premises[0], self.variables):
             assert body.move and isinstance(body.term, App)
             call = self.moves.elimination(body.move.hypothesis, move.target)
             uses = body.uses & self.variables

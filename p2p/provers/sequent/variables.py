@@ -11,7 +11,17 @@ from functools import cached_property
 
 from p2p.kernel.terms import Left, Pair, Ref, Right, Rule, Term
 from p2p.logic.formulas import ALWAYS, AND, FALSITY, IMPLIES, OR, TRUTH, members
-from p2p.provers.sequent.calculus import ABSURD, SURPRISE, Derivation, Move, Moves
+from p2p.provers.sequent.calculus import (
+    ABS,
+    ABSURD,
+    CASE_PAIR,
+    CASE_SUM,
+    PAIR,
+    SURPRISE,
+    Derivation,
+    Move,
+    Moves,
+)
 from p2p.provers.sequent.contexts import UNIT, Logical, Split, has_else_first, passes_on, unpacked
 
 
@@ -67,7 +77,7 @@ class Variables(Logical):
         if not (assumed := move.premises[place].assumed):
             return self
         opened = move.variable if move.hypothesis == move.target else None
-        is_own = move.rule == Rule.Abs and move.target == self.rest
+        is_own = move.rule == ABS and move.target == self.rest
         key = assumed, opened, is_own if opened is None else place
         if (inner := self._inner.get(key)) is None:
             inner = self._inner[key] = Variables(self.moves, max(self.given - 1, 0))
@@ -112,7 +122,7 @@ class Variables(Logical):
         self, inner: Variables, move: Move, place: int, proofs: list[Derivation]
     ) -> tuple[tuple[int, ...], list[Derivation]]:
         """It is a surprise if a failure does not end the work at once."""
-        (names, splits), left, is_case = inner._bound, [], move.rule == Rule.CaseSum
+        (names, splits), left, is_case = inner._bound, [], move.rule == CASE_SUM
         opposite = (Left, Right)[is_first := place + 2 == len(move.premises)]
         has_failed = (
             is_case and is_first and self._can_fail(move.target) and self._can_fail(self.rest)
@@ -136,14 +146,14 @@ class Variables(Logical):
             for (goal, _, _), premise in zip(move.premises, premises, strict=True):
                 others = premise.uses & self.actions & (x - 1 if goal is None else -2 * x)
                 surprises += any(other not in self.known for other in members(others))
-        if move.rule != Rule.CaseSum:
+        if move.rule != CASE_SUM:
             return SURPRISE * surprises, 0
         kinds, (_, left, right), (first, second) = (
             self.table.kinds,
             self.table[move.target],
             premises[-2:],
         )
-        surprises += left == right and first.size == second.size and first.term == second.term
+        surprises += left == right and first[:3] == second[:3] and first.term == second.term
         flips = ((first.covers ^ second.covers) & self.arguments & ~self.own).bit_count()
         flips += kinds[left] == kinds[right] == TRUTH and has_else_first(x, first, second)
         return SURPRISE * surprises, flips
@@ -163,17 +173,17 @@ class Variables(Logical):
 
     def is_redundant(self, move: Move, premises: Sequence[Derivation]) -> bool:
         """An η-expansion would crowd out other proofs, and could pass for using an argument."""
-        if move.rule == Rule.Abs:
+        if move.rule == ABS:
             return not self.given and passes_on(premises[0], self.variables)
-        if move.rule == Rule.Pair:
+        if move.rule == PAIR:
             first, second = premises
             return (
                 first.size == second.size == 1
                 and Pair(first.term, second.term) in self.known.values()
             )
-        if move.rule == Rule.CasePair:
+        if move.rule == CASE_PAIR:
             return not premises[-1].uses & ~self.variables
-        if move.rule != Rule.CaseSum:
+        if move.rule != CASE_SUM:
             return False
         left, right = premises[-2:]
         if left.size != right.size:

@@ -70,7 +70,7 @@ prove: setup
 		$(call option,timeout,TIMEOUT) -- "$$GOAL"
 
 test: setup judges
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses=2 --dist=loadfile
 
 lint: .venv/ready
 	$(BIN)/ruff check .

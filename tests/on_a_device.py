@@ -32,6 +32,9 @@ def examples(data, name):
     return Lessons(as_sequents(data.training), as_sequents(data.validation))
 
 
+# Some of the context network's gradients are nothing but rounding, which differs between one rank
+# and two. With the usual epsilon, Adam would make a whole step of each.
+@patch("p2p.training.adam.EPSILON", 1e-4)
 def train_all(folder, place, interrupted):
     data = Dataset.load(folder.parent / "data.npz")
     for name, widths in WIDTHS.items():

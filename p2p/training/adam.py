@@ -11,6 +11,7 @@ from typing import Any
 from p2p.training.compat import chainer
 from p2p.training.schedule import Schedule
 
+EPSILON = 1e-8
 FLUSH_EVERY = 50
 
 
@@ -31,9 +32,8 @@ class Flush:
 
 
 def adam(model: Any, schedule: Schedule, clip: float | None = None, compiled: bool = False) -> Any:
-    optimizer = chainer.optimizers.Adam(schedule.rate, beta1=0.9, beta2=0.999, eps=1e-8).setup(
-        model
-    )
+    optimizer = chainer.optimizers.Adam(schedule.rate, beta1=0.9, beta2=0.999, eps=EPSILON)
+    optimizer.setup(model)
     if clip:
         optimizer.add_hook(chainer.optimizer_hooks.GradientClipping(clip))
     if compiled:

@@ -76,7 +76,8 @@ def test_failures_stay_in_the_denominator():
         for status, seconds in statuses
         for name in goals.SETS
     ]
-    table = synthesis_tables.brief("", [{"engine": "paper", "timeout": 9, "rows": rows}])
+    record = {"engine": "paper", "variables": "whole", "timeout": 9, "rows": rows}
+    table = synthesis_tables.brief("", [record])
     assert table.rows[-1] == ["large", "ours, paper", "9 s", "2/4", 1, 1.5, 4]
 
 

@@ -92,7 +92,7 @@ def _run(arguments: argparse.Namespace) -> int:
     guide = OwnGuide(arguments.guide) if arguments.guide else None
     profile, stage = PROFILES[arguments.profile], arguments.stage
     if arguments.reading:
-        if stage in ("readings", "publish"):
+        if stage == "readings":
             raise P2PError(f"READING does not go with {stage}")
         profile = profile.with_reading(arguments.reading)
     run = Run(profile, arguments.seed, arguments.runs, arguments.jobs, arguments.again == "1")

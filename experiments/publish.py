@@ -21,14 +21,14 @@ def publish(run: Run) -> None:
     report.gather(run)
     results = RESULTS / run.profile.name
     copies = {path: results / path.name for path in sorted(run.folder.glob("*.json"))}
-    for model, shipped in SHIPPED.items():
-        if run.is_shipped_setting and (weights := run.own_weights(model)):
+    for model in SHIPPED:
+        if (shipped := run.shipped(model)) and (weights := run.own_weights(model)):
             copies[weights] = shipped
     for source, target in copies.items():
         with replacing(target) as file:
             file.write(source.read_bytes())
         print(target.relative_to(ROOT))
     print(report.write(results, results).relative_to(ROOT))
-    if run.profile.name in ("cpu", "paper"):
+    if run.profile.name in headlines.COLUMNS:
         readme = ROOT / "README.md"
         write_text(readme, headlines.in_readme(readme.read_text("utf-8"), RESULTS))

@@ -17,7 +17,7 @@ from typing import Any
 from experiments.ours.recipe import CONTEXT_MODELS
 from experiments.paper.recipes import READINGS
 from experiments.profiles import Profile
-from experiments.records import Record, provenance, stored
+from experiments.records import RESULTS, Record, provenance, stored
 from p2p.api.models import SHIPPED
 from p2p.paper.data.build import build
 from p2p.paper.data.dataset import Dataset
@@ -46,6 +46,19 @@ class Run:
     @property
     def is_shipped_setting(self) -> bool:
         return (self.profile.name, self.seed) == ("cpu", 0)
+
+    @property
+    def setting(self) -> str:
+        """The arguments for make that give this run."""
+        profile, _, reading = self.profile.name.partition("-")
+        return f"PROFILE={profile}{f' READING={reading}' * (reading in READINGS)} SEED={self.seed}"
+
+    def shipped(self, model: str) -> Path | None:
+        """Where such weights are published. Another reading's stand beside its records."""
+        if self.is_shipped_setting:
+            return SHIPPED.get(model)
+        is_reading = self.profile.name.removeprefix("cpu-") in READINGS and not self.seed
+        return RESULTS / self.profile.name / f"{model}.npz" if is_reading else None
 
     def describe(self) -> str:
         return f"profile {self.profile.name}, seed {self.seed}"
@@ -101,17 +114,15 @@ class Run:
         """This run's own weights if it has finished training them, or else the shipped ones."""
         if path := self.own_weights(model):
             return path
-        if self.is_shipped_setting and self._fits(model, SHIPPED[model]):
-            return SHIPPED[model]
+        if (path := self.shipped(model)) and self._fits(model, path):
+            return path
         # Another split's training goals would include this one's validation goals.
         path = self.folder / model / "weights.npz"
         cause = f"there are no {model} weights for {self.describe()}"
         if path.exists():
             cause = f"{path} was trained on another data set or with other settings"
         target = "train-context" if model in CONTEXT_MODELS else f"train-{model}"
-        profile, _, reading = self.profile.name.partition("-")
-        setting = f"PROFILE={profile}" + f" READING={reading}" * (reading in READINGS)
-        raise NoWeights(f"{cause}: run `make {target} {setting} SEED={self.seed}`")
+        raise NoWeights(f"{cause}: run `make {target} {self.setting}`")
 
     def digest(self, model: str) -> str:
         """What records name a model's weights by."""
@@ -119,7 +130,7 @@ class Run:
 
     def describe_weights(self, model: str) -> str:
         path = self.weights(model)
-        return "shipped weights" if path == SHIPPED[model] else f"weights {path}"
+        return "shipped weights" if path == self.shipped(model) else f"weights {path}"
 
     def header(self) -> Record:
         """What each of this run's records begins with."""

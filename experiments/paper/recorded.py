@@ -19,7 +19,8 @@ def _published(run: Run) -> Evidence | None:
 
 def _evidence(run: Run) -> Evidence | None:
     """What is published for this run's setting, unless the run has a model of its own."""
-    has_model = run.is_shipped_setting or (run.folder / "paper" / "weights.npz").exists()
+    places = run.shipped("paper"), run.folder / "paper" / "weights.npz"
+    has_model = any(path and path.exists() for path in places)
     return None if has_model or run.again else _published(run)
 
 
@@ -33,7 +34,7 @@ def preview_synthesis(run: Run) -> None:
 
 
 def _explain(run: Run, target: str, found: Iterable[Record], missing: Iterable[str]) -> None:
-    setting = f"PROFILE={run.profile.name}" + (f" SEED={run.seed}" if run.seed else "")
+    setting = run.setting.removesuffix(" SEED=0")
     origins = sorted({f"{r['date']}, commit {r['commit']}, {r['hardware']}" for r in found})
     if names := ", ".join(missing):
         print(f"\nNot run with this profile: {names}.")

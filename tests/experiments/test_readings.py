@@ -1,10 +1,14 @@
+import hashlib
 from dataclasses import replace
 
 import pytest
 
+import p2p
 from experiments import records, report
-from experiments.paper import accuracy, accuracy_tables, readings, seeds
+from experiments.paper import accuracy, accuracy_tables, readings, recorded, seeds
 from experiments.paper.recipes import CANDIDATES, READINGS
+from experiments.profiles import PROFILES
+from experiments.run import Run
 from p2p.paper.data.dataset import Dataset
 
 
@@ -63,3 +67,14 @@ def test_a_data_set_of_another_recipe_is_kept(run):
     recipe = replace(run.profile.recipe, obligations="leftmost")
     assert replace(run, profile=replace(run.profile, recipe=recipe)).data.fingerprint != fingerprint
     assert Dataset.load(run.folder / f"data.{fingerprint}.npz").fingerprint == fingerprint
+
+
+def test_the_weights_of_a_published_reading_are_those_of_its_records(tmp_path):
+    run = Run(PROFILES["cpu"].with_reading("random"), 0, tmp_path, 1)
+    path = run.shipped("paper")
+    [row] = records.read_record(path.with_name("models.json"))["rows"]
+    assert hashlib.sha256(path.read_bytes()).hexdigest().startswith(row["weights"])
+    assert p2p.prove("a -> (a -> b) -> b", engine="paper", model=path).status == "proved"
+    assert not recorded.show_accuracy(run)  # it is computed
+    assert replace(run, seed=1).shipped("paper") is None
+    assert run.setting == "PROFILE=cpu READING=random SEED=0"

@@ -37,7 +37,7 @@ def test_known_values():
     assert intervals.two_sample_test(449, 500, 466, 500) > 0.05
 
 
-@pytest.mark.parametrize("profile", ["cpu", "paper"])
+@pytest.mark.parametrize("profile", headlines.COLUMNS)
 def test_the_committed_report_is_what_its_records_give(tmp_path, profile):
     recorded = RESULTS / profile
     text = report.write(recorded, tmp_path).read_text()
@@ -56,7 +56,7 @@ def test_the_committed_report_is_what_its_records_give(tmp_path, profile):
 
 def test_the_readme_has_the_tables_that_the_records_give():
     text = (ROOT / "README.md").read_text("utf-8")
-    without_tables = re.sub(r"(?m)^\|.*\d.*\n", "", text)
+    without_tables = re.sub(r"(?m)^\|.*\b\d.*\n", "", text)
     assert headlines.in_readme(without_tables, RESULTS) == text != without_tables
 
 
@@ -107,4 +107,4 @@ def test_records_of_the_first_release_still_open(run):
     (run.folder / "synthesis-paper-ghci-10s.json").write_text(json.dumps(header | {"rows": rows}))
     report.show(run)
     assert "all,All,6,96.79,50.0,,," in (run.folder / "tables/accuracy-paper.csv").read_text()
-    assert "paper,ghci,10,1.0,0.2,0.6,0.2,0" in (run.folder / "tables/time-split.csv").read_text()
+    assert "paper-shared,ghci,10,1.0,0.2,0.6,0.2,0" in (run.folder / "tables/time-split.csv").read_text()

@@ -107,4 +107,7 @@ def test_records_of_the_first_release_still_open(run):
     (run.folder / "synthesis-paper-ghci-10s.json").write_text(json.dumps(header | {"rows": rows}))
     report.show(run)
     assert "all,All,6,96.79,50.0,,," in (run.folder / "tables/accuracy-paper.csv").read_text()
-    assert "paper-shared,ghci,10,1.0,0.2,0.6,0.2,0" in (run.folder / "tables/time-split.csv").read_text()
+    assert (
+        "paper-shared,ghci,10,1.0,0.2,0.6,0.2,0"
+        in (run.folder / "tables/time-split.csv").read_text()
+    )

@@ -14,12 +14,12 @@ from __future__ import annotations
 import time
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache, reduce
+from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
 from p2p.api.models import load_network
 from p2p.api.reasons import always_inhabited, why_not_refuted
-from p2p.kernel.props import Implies, subformulas
+from p2p.kernel.props import Implies, implying, subformulas
 from p2p.kernel.terms import CaseSum, Term, size, subterms
 from p2p.logic.formulas import ALWAYS, Formulas
 from p2p.logic.goal import Goal
@@ -91,6 +91,11 @@ def _shorter(proof: Term, table: Formulas, deadline: float, is_decided: bool) ->
     return outcome
 
 
+def _early(deadline: float) -> float:
+    """Better proofs are looked for only so long that they can still be checked and printed."""
+    return deadline - min(0.2 * (deadline - time.monotonic()), 1)
+
+
 def _as_far_as_it_goes() -> suppress:
     """What was found stands if the time runs out, or a term is too deep for `Behaviours` to run."""
     return suppress(TimeoutError, RecursionError)
@@ -105,8 +110,8 @@ def _beyond_logic(goal: Goal, deadline: float, listed: int | None) -> Outcome:
     """A search for a program comes between the two things that logic can still do for the goal."""
     from p2p.provers.programs.procedure import programs
 
-    early = deadline - min(0.2 * (deadline - time.monotonic()), 1)
-    granted = reduce(lambda rest, first: Implies(first, rest), always_inhabited(goal), goal.prop)
+    early = _early(deadline)
+    granted = implying(always_inhabited(goal)[::-1], goal.prop)
     decided = _decide(goal._replace(prop=granted), deadline)
     if decided.countermodel and not why_not_refuted(goal, decided.countermodel, "auto"):
         return replace(decided, double_negation=None)
@@ -130,8 +135,7 @@ def _in_logic(goal: Goal, deadline: float, listed: int | None) -> Outcome:
     nodes = goal.prop.size
     if nodes > _LARGEST and len(subformulas(goal.prop)) > _MOST_FORMULAS:
         return _decide(goal, deadline)
-    # Better proofs are looked for only so long that they can still be checked and printed.
-    early = deadline - min(0.2 * (deadline - time.monotonic()), 1)
+    early = _early(deadline)
     is_small = nodes <= _SMALL and isinstance(goal.prop, Implies)
     table, effort = Formulas(goal.prop), _IF_SMALL if is_small else _IF_LARGE
     ranking = Ranking(Moves(table), len(goal.given), until(early))

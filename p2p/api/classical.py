@@ -15,7 +15,7 @@ from functools import reduce
 
 from p2p.api.engines import Engine
 from p2p.kernel.kripke import Countermodel, forcing
-from p2p.kernel.props import FALSE, TRUE, Implies, Or, Prop, negation, subformulas
+from p2p.kernel.props import FALSE, TRUE, Implies, Or, Prop, implying, negation, subformulas
 from p2p.kernel.terms import Abs, Em, Let, Term, children
 from p2p.logic.goal import Given, Goal, Setting
 from p2p.logic.outcome import Outcome
@@ -65,8 +65,7 @@ def _smallest_instance(goal: Prop, model: Countermodel | None, deadline: float) 
 
 def _assuming(goal: Goal, formula: Prop) -> Goal:
     """With the instance as its last given."""
-    assumed = [_middle(formula), *goal.hypotheses[::-1]]
-    prop = reduce(lambda rest, first: Implies(first, rest), assumed, goal.conclusion)
+    prop = implying([*goal.hypotheses, _middle(formula)], goal.conclusion)
     given = (*goal.given, Given("em", "", _middle(formula)))
     return goal._replace(given=given, written=prop, prop=prop, setting=Setting())
 

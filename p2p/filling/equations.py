@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
 from typing import NamedTuple
 
 from p2p.kernel.props import FALSE
+from p2p.kernel.theory import tuple_name
 from p2p.syntax.write.haskell.clauses import Clause
-from p2p.syntax.write.haskell.code import Call, Code, Name, Shape, call, replaced, uses
+from p2p.syntax.write.haskell.code import Call, Code, Name, Shape, substituted, uses
 
 
 class Pattern(NamedTuple):
@@ -43,7 +43,7 @@ def _joined(items: Sequence[Pattern]) -> Pattern:
     if commas := [at for at, sign in enumerate(signs) if sign == ","]:
         ends = zip([-1, *commas], [*commas, len(items)], strict=True)
         parts = tuple(_joined(items[start + 1 : end]) for start, end in ends)
-        return Pattern("", f"({',' * len(commas)})", parts)
+        return Pattern("", tuple_name(len(parts)), parts)
     for at, sign in enumerate(signs):
         if sign.startswith(":"):
             return Pattern("", f"({sign})", (_joined(items[:at]), _joined(items[at + 1 :])))
@@ -76,10 +76,6 @@ def _fits(
     return all(_fits(x, shapes, y, values) for x, y in zip(shape.parts, theirs.parts, strict=True))
 
 
-def _applied(value: Code, arguments: Sequence[Code]) -> Code:
-    return call(value, *arguments)
-
-
 def body_for(clause: Clause, theirs: Sequence[Pattern]) -> Code | None:
     """In the user's variables, if their equation is a case of this one and names all it needs."""
     values, body = dict[Name, Code | None](), clause.body
@@ -91,5 +87,5 @@ def body_for(clause: Clause, theirs: Sequence[Pattern]) -> Code | None:
     for name in values.keys() & uses(body):
         if (value := values[name]) is None:
             return None
-        body = replaced(body, name, partial(_applied, value))
+        body = substituted(body, name, value)
     return body

@@ -109,12 +109,12 @@ class Filler:
 
     def _proved(self, need: Need, offer: _Offer) -> Result:
         given, arguments = offer
-        types = [*(each.type for each in (*given, *arguments)), need.type, *need.constraints]
         context = f"({', '.join(need.constraints)}) => " * bool(need.constraints)
         text = f"hole :: {context}{''.join(f'({each.type}) -> ' for each in arguments)}{need.type}"
-        source = goals.Source(text, declarations=_declarations(types, self.look_up))
         hypotheses = [f"{each.name} :: {each.type}" for each in given]
         if (key := (text, *hypotheses)) not in self._results:
+            types = [*(each.type for each in (*given, *arguments)), need.type, *need.constraints]
+            source = goals.Source(text, declarations=_declarations(types, self.look_up))
             [self._results[key]] = prove_all([source], given=hypotheses, timeout=self.timeout)
         return self._results[key]
 
@@ -140,7 +140,8 @@ class Filler:
         """If the whole function is found by recursion, its equation for these patterns."""
         for function in need.bindings:
             words = self.source.parameters(binders.get(function.name, at), at)
-            if not any(each.constructor for each in patterns(words)):
+            theirs = patterns(words)
+            if not any(each.constructor for each in theirs):
                 continue
             offer = _Offer([], [each for each in local if each.name not in words])
             result = self._proved(need._replace(type=function.type), offer)
@@ -149,7 +150,7 @@ class Filler:
             itself = Name(FALSE, function.name, True)
             clauses = calling_itself(itself, _code(result, need, offer))
             if itself in uses(*(clause.body for clause in clauses)):
-                for body in filter(None, (body_for(each, patterns(words)) for each in clauses)):
+                for body in filter(None, (body_for(each, theirs) for each in clauses)):
                     return Answer(self._written(body, goal_of(result), need, at))
         return None
 

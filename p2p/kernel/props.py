@@ -128,6 +128,13 @@ class Data(Prop):
         return _intern((name, *map(id, operands)), self)
 
 
+def implying(hypotheses: Sequence[Prop], conclusion: Prop) -> Prop:
+    """`first → … → last → conclusion`."""
+    for hypothesis in reversed(hypotheses):
+        conclusion = Implies(hypothesis, conclusion)
+    return conclusion
+
+
 def negation(prop: Prop) -> Prop:
     return Implies(prop, FALSE)
 

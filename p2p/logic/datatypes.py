@@ -76,6 +76,12 @@ def transparent(prop: Prop, theory: Theory) -> Constructors | None:
     return theory.constructors(prop) if is_plain else None
 
 
+def wrapped(prop: Prop, theory: Theory) -> tuple[str, Prop] | None:
+    """The constructor and the field of a type that has just one of each, and is not recursive."""
+    cases = list((transparent(prop, theory) or {}).items())
+    return (cases[0][0], cases[0][1][0]) if len(cases) == 1 and len(cases[0][1]) == 1 else None
+
+
 def plain(
     written: Prop, theory: Theory, name: Callable[[Prop], str], tick: Tick = no_limit
 ) -> tuple[Prop, dict[Atom, Prop]]:
@@ -141,11 +147,9 @@ class _Translator:
 
     def unwrapped(self, value: Term) -> Term:
         """What a newtype holds, or else the value itself."""
-        while len(cases := transparent(type_of(value), self.theory) or {}) == 1:
-            [(constructor, types)] = cases.items()
-            if len(types) != 1:
-                break
-            names, [x] = self.fresh(types)
+        while inside := wrapped(type_of(value), self.theory):
+            constructor, field = inside
+            names, [x] = self.fresh([field])
             value = Match((Pattern(constructor, 1),), value, (x,), names=names, type=x.type)
         return value
 

@@ -29,9 +29,9 @@ from p2p.kernel.terms import (
     Term,
 )
 from p2p.kernel.theory import Theory
-from p2p.logic.datatypes import constructors
+from p2p.logic.datatypes import constructors, wrapped
 from p2p.provers.programs.instances import NEEDLESS, Instances
-from p2p.provers.programs.spines import Spine, spines, wrapped
+from p2p.provers.programs.spines import Spine, spines
 from p2p.provers.sequent.calculus import Move, Premise
 from p2p.provers.sequent.costs import Choice
 from p2p.support.limits import Tick

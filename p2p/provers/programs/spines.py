@@ -9,10 +9,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from p2p.kernel.props import Data, Implies, Prop
+from p2p.kernel.props import Implies, Prop
 from p2p.kernel.terms import App, Match, Pattern, Ref, Term
 from p2p.kernel.theory import Theory
-from p2p.logic.datatypes import transparent
+from p2p.logic.datatypes import wrapped
 
 
 class Spine(NamedTuple):
@@ -33,12 +33,6 @@ class Spine(NamedTuple):
             else:
                 head = App(head, next(rest))
         return head
-
-
-def wrapped(prop: Prop, theory: Theory) -> tuple[str, Prop] | None:
-    """The constructor and the field of a type that has just one of each, and is not recursive."""
-    cases = list((transparent(prop, theory) or {}).items()) if isinstance(prop, Data) else []
-    return (cases[0][0], cases[0][1][0]) if len(cases) == 1 and len(cases[0][1]) == 1 else None
 
 
 def spines(prop: Prop, theory: Theory) -> list[Spine]:

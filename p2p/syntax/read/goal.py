@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from p2p.kernel.props import Data, Implies, subformulas
+from p2p.kernel.props import Data, implying, subformulas
 from p2p.kernel.theory import LOGIC, Scheme, Theory
 from p2p.logic.goal import Given, Goal, Setting
 from p2p.support.errors import P2PError, ParseError
@@ -131,8 +131,7 @@ def read_goal(
         text = re.sub(r"\n{3,}", "\n\n", text)
     given = _with(given, premises, classical) if premises else given
     setting = Setting((*(each.type for each in given), written), constraints, constants)
-    for hypothesis in reversed(given):
-        written = Implies(hypothesis.type, written)
+    written = implying(setting.spelt[:-1], written)
     about = bound, len(premises), is_ambiguous, _CLASSICAL if classical else LOGIC, setting
     goal = Goal(text.strip(), name, given, written, written, *about)
     texts = *declarations, *before, *own

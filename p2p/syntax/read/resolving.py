@@ -6,17 +6,16 @@ Only the declarations that a goal leads to count for it. A name with none is an 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import reduce
 from graphlib import CycleError, TopologicalSorter
 
 from p2p.kernel.props import (
     FALSE,
     Atom,
     Data,
-    Implies,
     Or,
     Prop,
     applied,
+    implying,
     rebuilt,
     subformulas,
     substitute,
@@ -176,7 +175,7 @@ def resolved(goal: Goal, texts: Sequence[str], is_haskell: bool) -> Goal:
     expand = _Expander(declared)
     theory = _theory(setting, list(map(expand, facts)), expand, goal.is_classical)
     *hypotheses, conclusion = map(expand, setting.spelt)
-    written = reduce(lambda rest, first: Implies(first, rest), reversed(hypotheses), conclusion)
+    written = implying(hypotheses, conclusion)
     try:
         prop, opaque = plain(written, theory, _opaque_name, at_most(_MOST_UNFOLDINGS, no_limit))
     except TimeoutError:

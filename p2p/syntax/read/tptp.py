@@ -10,7 +10,18 @@ from __future__ import annotations
 import re
 from functools import reduce
 
-from p2p.kernel.props import FALSE, TRUE, And, Atom, Implies, Or, Prop, equivalence, negation
+from p2p.kernel.props import (
+    FALSE,
+    TRUE,
+    And,
+    Atom,
+    Implies,
+    Or,
+    Prop,
+    equivalence,
+    implying,
+    negation,
+)
 from p2p.syntax.read.formulas import NEGATION, Grammar, Operator, formula, group
 from p2p.syntax.read.props import CONNECTIVES, RESERVED
 from p2p.syntax.read.tokens import Tokens, is_name
@@ -111,4 +122,4 @@ def parse_tptp(text: str) -> Prop:
             "the problem has no conjecture", cause="unsupported" if premises else "unreadable"
         )
     goal = reduce(lambda rest, first: And(first, rest), reversed(conjectures))
-    return reduce(lambda rest, premise: Implies(premise, rest), reversed(premises), goal)
+    return implying(premises, goal)

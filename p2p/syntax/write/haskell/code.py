@@ -119,6 +119,10 @@ def replaced(code: Code, name: Name, by: Callable[[Sequence[Code]], Code]) -> Co
     return walk(code)
 
 
+def substituted(code: Code, name: Name, value: Code) -> Code:
+    return replaced(code, name, lambda arguments: call(value, *arguments))
+
+
 @dataclass(frozen=True)
 class Tidier:
     """`selectors` has those of each record constructor, and `constants` the givens with forall."""
@@ -154,7 +158,7 @@ class Tidier:
         """With a variable from outside in place of its first parameter."""
         match function:
             case Lambda(x, body):
-                rest = replaced(body, x, lambda arguments: call(argument, *arguments))
+                rest = substituted(body, x, argument)
                 return self._let(x, argument, rest)
             case Let(name, value, body):
                 return Let(name, value, self.applied(body, argument))
@@ -173,7 +177,7 @@ class Tidier:
                 selectors = "fst", "snd"
             if selectors:
                 field = Call(selectors[name.shape.parts.index(used[0])], (value,))
-                return replaced(body, used[0], lambda arguments: call(field, *arguments))
+                return substituted(body, used[0], field)
         return Let(name, value, body)
 
     def _case(self, term: Term, scope: Sequence[Code], known: Mapping[Name, Shape]) -> Code:

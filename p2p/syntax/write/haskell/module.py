@@ -10,10 +10,10 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from copy import deepcopy
-from functools import partial, reduce
+from functools import partial
 from textwrap import wrap
 
-from p2p.kernel.props import FALSE, Atom, Data, Implies, Or, Prop, subformulas
+from p2p.kernel.props import FALSE, Atom, Data, Or, Prop, implying, subformulas
 from p2p.kernel.terms import (
     Absurd,
     CaseSum,
@@ -218,11 +218,11 @@ class Module:
         return show
 
     def _library(self, goal: Goal) -> dict[str, _Import]:
-        found = dict(_ALWAYS)
+        found, own = dict(_ALWAYS), own_values(goal)
         for each in goal.setting.declarations:
             for name in values_of(each) if each.module else ():
                 found[name] = each.module, name if isinstance(each, Class) else f"{each.name} (..)"
-        return {name: where for name, where in found.items() if name not in own_values(goal)}
+        return {name: where for name, where in found.items() if name not in own}
 
     def _refer(self, library: dict[str, _Import], hidden: Collection[str], name: str) -> str:
         if name not in library:
@@ -273,7 +273,7 @@ class Module:
         before = deepcopy((self._imports, self._pragmas, self._meanings)), len(self._blocks)
         try:
             show, setting = self._types(goal), goal.setting
-            whole = reduce(lambda rest, first: Implies(first, rest), reversed(setting.spelt))
+            whole = implying(setting.spelt[:-1], setting.spelt[-1])
             firsts = "".join(f"({_scheme(s, show, True)}) -> " for _, _, s in setting.constants)
             lines = [
                 f"{name} :: {with_constraints(setting.constraints, firsts + show(whole), show)}"

@@ -12,7 +12,7 @@ from random import Random
 import pytest
 from hypothesis import strategies as st
 
-from experiments.ours.families import random_formula
+from experiments.ours.families import likely_theorem
 from p2p.kernel import proofs as kernel
 from p2p.kernel.props import FALSE, TRUE, And, Atom, Implies, Or, equivalence, negation
 from p2p.kernel.terms import Var, binds, children, size, with_children
@@ -46,16 +46,8 @@ formulas = st.recursive(
 
 
 def sample_goals(seed, count, most_leaves=14, constants=True):
-    """Random goals. Half are doubly negated or given a hypothesis, so that many are theorems."""
-    rng, goals = Random(seed), []
-    for _ in range(count):
-        goal = random_formula(rng, rng.randint(2, most_leaves), rng.randint(2, 4), constants)
-        if constants and rng.random() < 0.35:
-            goal = negation(negation(goal))
-        elif rng.random() < 0.5:
-            goal = Implies(random_formula(rng, 4, 3, constants), goal)
-        goals.append(goal)
-    return goals
+    rng = Random(seed)
+    return [likely_theorem(rng, most_leaves, constants) for _ in range(count)]
 
 
 def tool(name):

@@ -14,6 +14,22 @@ def chain(length: int) -> str:
     return " -> ".join([*(f"(p{i} -> p{i + 1})" for i in range(length)), "p0", f"p{length}"])
 
 
+def conjunction(width: int) -> str:
+    """(p0 -> p0) & (p1 -> p1) & …, a theorem."""
+    return " & ".join(f"(p{i} -> p{i})" for i in range(width))
+
+
+def disjunction(width: int) -> str:
+    """p0 | p1 | … -> (p0 -> q) -> (p1 -> q) -> … -> q, a theorem."""
+    cases = (f"(p{i} -> q)" for i in range(width))
+    return " -> ".join([" | ".join(f"p{i}" for i in range(width)), *cases, "q"])
+
+
+def nesting(depth: int) -> str:
+    """p -> (((p -> q0) -> q0) -> q1) -> q1 and so on, a theorem."""
+    return f"p -> {'((' * depth}p" + "".join(f" -> q{i}) -> q{i})" for i in range(depth))
+
+
 def pigeonhole(holes: int) -> str:
     """Of one more pigeon than holes, two share one. A theorem, hard for every SAT solver."""
     pigeons, places = range(holes + 1), range(holes)
@@ -38,3 +54,11 @@ def random_formula(rng: Random, leaves: int, atoms: int, constants: bool = True)
     left, right = (random_formula(rng, n, atoms, constants) for n in (split, leaves - split))
     whole = rng.choice([Implies] * 5 + [And, Or] * 2 + [equivalence])(left, right)
     return negation(whole) if constants and rng.random() < 0.12 else whole
+
+
+def likely_theorem(rng: Random, most_leaves: int, constants: bool = True) -> Prop:
+    """A random goal. Half are doubly negated or given a hypothesis, so that many are theorems."""
+    goal = random_formula(rng, rng.randint(2, most_leaves), rng.randint(2, 4), constants)
+    if constants and rng.random() < 0.35:
+        return negation(negation(goal))
+    return Implies(random_formula(rng, 4, 3, constants), goal) if rng.random() < 0.5 else goal

@@ -1,9 +1,10 @@
 """Engine `auto`: the proofs that a programmer would write, and `decide` for everything else.
 
 1. The ranked search looks for the best proof. If it finds none, the goal goes to `decide`.
-2. The search of engine `context` looks for a smaller one. For a large proof, it loads its network.
+2. The search of engine `context-uniform` looks for a smaller one.
 3. If no second proof has been seen, or a list is wanted, the search for distinct proofs runs.
 
+A large goal goes straight to `decide`. No network is loaded, since none pays for its time.
 A goal with recursive types, classes or a forall is more than logic, and gets a search for programs.
 
 All of these but `decide` are the one search of `p2p/provers/sequent`, with different objectives.
@@ -14,10 +15,8 @@ from __future__ import annotations
 import time
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from p2p.api.models import load_network
 from p2p.api.reasons import always_inhabited, why_not_refuted
 from p2p.kernel.props import Implies, implying, subformulas
 from p2p.kernel.terms import CaseSum, Term, size, subterms
@@ -32,19 +31,12 @@ from p2p.provers.sequent.ranking import Contender, Ranking, unused_arguments
 from p2p.support.limits import until
 from p2p.syntax.base import NOT_SEARCHED
 
-if TYPE_CHECKING:
-    from p2p.learned.model import ContextNetwork
-
 #: In nodes. A larger goal is not ranked. People write small functions, and care most about those.
 _LARGEST, _SMALL = 600, 60
-#: Expansions for a smaller proof.
-_SHORTER = 400
-#: The nodes that a proof must have for a smaller one to be sought, with the network and without.
-_WITH_NETWORK, _WITHOUT = 80, 20
-#: In distinct subformulas. On a larger goal each call of the network is too slow.
-_MOST_FORMULAS = 600
-#: Loading the network cannot be interrupted, so it does not begin with less time than this.
-_LOADING_SECONDS = 0.5
+#: The same in distinct subformulas. A goal with few of them is ranked quickly.
+_MOST_FORMULAS = 100
+#: Expansions for a smaller proof, and the nodes from which one with a `case` is worth them.
+_SHORTER, _WITH_CASES = 100, 20
 #: Steps for each proof of a list.
 _LISTING = 20_000
 
@@ -60,13 +52,6 @@ class _Effort(NamedTuple):
 _IF_SMALL, _IF_LARGE = _Effort(400, 1000, 1000), _Effort(200, 50, 40)
 
 
-@cache
-def _network() -> ContextNetwork:
-    from p2p.learned.model import ContextNetwork
-
-    return load_network(ContextNetwork, "context")
-
-
 def _decide(goal: Goal, deadline: float) -> Outcome:
     from p2p.provers.sat.procedure import decide  # loads the SAT library
 
@@ -75,20 +60,12 @@ def _decide(goal: Goal, deadline: float) -> Outcome:
 
 def _shorter(proof: Term, table: Formulas, deadline: float, is_decided: bool) -> Outcome:
     """A smaller proof than this one, if looking for one is likely to pay."""
-    nodes, tick = size(proof), until(deadline)
-    limits, outcome = {"expansions": _SHORTER, "nodes": nodes - 1}, Outcome()
-    if nodes >= _WITH_NETWORK and deadline - time.monotonic() >= _LOADING_SECONDS:
-        from p2p.learned.guide import prove_with_network
-
-        outcome = replace(prove_with_network(table, _network(), tick, **limits), engine="context")
-        if outcome.proof or outcome.expansions < _SHORTER:
-            return outcome
-    has_cases = nodes >= _WITHOUT and any(isinstance(node, CaseSum) for node in subterms(proof))
-    if has_cases or (is_decided and not outcome.engine):
-        by_hand = small_proof(search_by_hand(table, tick), **limits)
-        spent = outcome.expansions + by_hand.expansions
-        return replace(outcome, proofs=by_hand.proofs, engine="context-uniform", expansions=spent)
-    return outcome
+    nodes = size(proof)
+    has_cases = nodes >= _WITH_CASES and any(type(node) is CaseSum for node in subterms(proof))
+    if not has_cases and not is_decided:
+        return Outcome()
+    by_hand = small_proof(search_by_hand(table, until(deadline)), _SHORTER, nodes - 1)
+    return replace(by_hand, engine="context-uniform")
 
 
 def _early(deadline: float) -> float:
@@ -131,16 +108,22 @@ def auto(goal: Goal, deadline: float, listed: int | None = None) -> Outcome:
     return (_in_logic if goal.is_propositional else _beyond_logic)(goal, deadline, listed)
 
 
+def _is_varied(goal: Goal) -> bool:
+    """A Haskell goal is always ranked: its author wants one function, and not just any."""
+    is_haskell = goal.name is not None and "::" in goal.text or goal.written is not goal.prop
+    return not is_haskell and len(subformulas(goal.prop)) > _MOST_FORMULAS
+
+
 def _in_logic(goal: Goal, deadline: float, listed: int | None) -> Outcome:
     nodes = goal.prop.size
-    if nodes > _LARGEST and len(subformulas(goal.prop)) > _MOST_FORMULAS:
+    if nodes > _LARGEST or (nodes > _MOST_FORMULAS and not listed and _is_varied(goal)):
         return _decide(goal, deadline)
     early = _early(deadline)
     is_small = nodes <= _SMALL and isinstance(goal.prop, Implies)
     table, effort = Formulas(goal.prop), _IF_SMALL if is_small else _IF_LARGE
     ranking = Ranking(Moves(table), len(goal.given), until(early))
     decided = shorter = Outcome()
-    if nodes <= _LARGEST and table.truth[table.goal] == ALWAYS:
+    if table.truth[table.goal] == ALWAYS:
         with _as_far_as_it_goes():
             ranking.find_best(effort.best, effort.first)
     if not ranking.found:
@@ -158,11 +141,10 @@ def _in_logic(goal: Goal, deadline: float, listed: int | None) -> Outcome:
             ranking.find_others(listed, _LISTING * (4 + listed), _LISTING)
     expansions = ranking.expansions + decided.expansions + shorter.expansions
     if not ranking.found:
-        return replace(decided, expansions=expansions, guide_seconds=shorter.guide_seconds)
+        return replace(decided, expansions=expansions)
     return Outcome(
         tuple(each.term for each in ranking.found),
         exhaustive=bool(listed) and ranking.is_whole,
         engine=shorter.engine if ranking.found[0].term is shorter.proof else None,
         expansions=expansions,
-        guide_seconds=shorter.guide_seconds,
     )

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import replace
 
 from p2p.api.reasons import why_not_refuted
-from p2p.api.result import Result
+from p2p.api.result import Result, changed
 from p2p.kernel import kripke
 from p2p.kernel import proofs as kernel
 from p2p.kernel.props import Prop, atoms, negation
@@ -35,6 +34,10 @@ def _passed(goal: Prop, proof: Term, tick: Tick, theory: Theory) -> Term:
 
 def checked(goal: Prop, proof: Term, tick: Tick = no_limit, theory: Theory = LOGIC) -> Term:
     """`proof` with its types, which the kernel has passed. Raises `CheckerError` if it did not."""
+    if proof.type is goal:  # it may have all its types already
+        with suppress(kernel.InvalidProof):
+            kernel.check(goal, proof, tick, theory)
+            return proof
     return _passed(goal, annotate(goal, proof, tick, theory), tick, theory)
 
 
@@ -62,10 +65,10 @@ def _refuted(result: Result, goal: Goal, outcome: Outcome, tick: Tick) -> Result
     if goal.is_classical and len(outcome.countermodel) > 1:
         raise CheckerError("the engine gave a countermodel that is not classical")
     if reason := why_not_refuted(goal, outcome.countermodel, result.engine):
-        return replace(result, cause="gave up", message=reason)
+        return changed(result, cause="gave up", message=reason)
     model = models.to_json(goal.prop, outcome.countermodel)
     classical = _classical(goal.prop, outcome, tick) if not goal.recursive else None
-    return replace(result, status="refuted", countermodel=model, classical=classical)
+    return changed(result, status="refuted", countermodel=model, classical=classical)
 
 
 def _with_instances(
@@ -78,7 +81,7 @@ def _with_instances(
         _check_model(goal.prop, outcome.intuitionistic_countermodel, tick)
         intuitionistic = False
     instances = [show_prop(formula, "ascii") for formula in used]
-    return replace(result, excluded_middle=instances, intuitionistic=intuitionistic)
+    return changed(result, excluded_middle=instances, intuitionistic=intuitionistic)
 
 
 def certified(
@@ -102,7 +105,7 @@ def certified(
         for term in terms
     ]
     is_logic = goal.is_propositional
-    return replace(
+    return changed(
         result,
         status="proved",
         term=terms[0],

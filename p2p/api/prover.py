@@ -5,20 +5,20 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 from p2p.api.certify import certified
 from p2p.api.engines import ENGINES, PROCEDURE_1, Engine, Request
 from p2p.api.explanation import explained
 from p2p.api.models import ModelChoice, load_guide
-from p2p.api.result import Result, is_classical, with_goal
+from p2p.api.result import Result, changed, is_classical, with_goal
 from p2p.logic.goal import Logic
 from p2p.logic.outcome import Outcome
 from p2p.oracle.checker import Checker, open_checker
 from p2p.paper.procedure.guide import Guide
 from p2p.support.errors import P2PError
-from p2p.support.limits import until
+from p2p.support.limits import until, without_collector
 from p2p.support.workers import ordered_map
 from p2p.syntax.read.goal import Hypotheses, Source, read_given, read_goal
 
@@ -26,7 +26,7 @@ DEFAULT_TIMEOUT = 10.0
 MAX_PROOFS = 1000
 
 #: An answer that was found in time may take this much longer to be checked and printed.
-_GRACE_SECONDS = 0.2
+_GRACE_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
@@ -55,21 +55,25 @@ def _solve(
         engine=request.engine,
     )
     try:
-        goal = read_goal(source, settings.given, settings.classical)
+        grace = until(deadline + _GRACE_SECONDS)
+        with without_collector():
+            goal = read_goal(source, settings.given, settings.classical, grace)
         blank = with_goal(blank, goal)
         outcome = engine(goal, checker, deadline)
         if outcome.proofs or outcome.countermodel is not None:
-            grace = until(deadline + _GRACE_SECONDS)
-            result = certified(blank, goal, outcome, request.proofs, grace)
+            with without_collector():
+                result = certified(blank, goal, outcome, request.proofs, grace)
         else:
-            result = replace(blank, cause="timeout" if time.monotonic() >= deadline else "gave up")
+            result = changed(blank, cause="timeout" if time.monotonic() >= deadline else "gave up")
         if explainer and result.term:
             result = explained(result, explainer)
     except TimeoutError:
-        result = replace(blank, cause="timeout")
+        result = changed(blank, cause="timeout")
+    except MemoryError:
+        result = changed(blank, status="error", cause="too large", message="memory ran out")
     except P2PError as error:
-        result = replace(blank, status="error", cause=error.cause, message=source.placed(error))
-    return replace(
+        result = changed(blank, status="error", cause=error.cause, message=source.placed(error))
+    return changed(
         result,
         engine=outcome.engine or request.engine,
         expansions=outcome.expansions,

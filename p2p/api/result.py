@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any, Literal, NotRequired, TypedDict, get_args
 
@@ -89,6 +89,12 @@ class Result:
         return import_module("p2p.api.formats.pictures").for_a_notebook(self)
 
 
+def changed(result: Result, **fields: Any) -> Result:
+    """Like `dataclasses.replace`, which would take a tenth of a small goal's time."""
+    vars(new := object.__new__(Result)).update(vars(result), **fields)
+    return new
+
+
 def goal_of(result: Result) -> Goal:
     """It is read again only for a result that a user put together."""
     if result._goal:
@@ -110,7 +116,7 @@ def reading_of(goal: Goal) -> str:
 def with_goal(result: Result, goal: Goal) -> Result:
     """With all that the goal's own text adds."""
     premises = goal.given[len(goal.given) - goal.premises :]
-    return replace(
+    return changed(
         result,
         goal=goal.text,
         name=goal.name,

@@ -29,6 +29,9 @@ def guarded(program: str, action: Callable[[], int]) -> int:
     except P2PError as error:
         print(f"{program}: {error}", file=sys.stderr)
         return 2
+    except MemoryError:
+        print(f"{program}: memory ran out", file=sys.stderr)
+        return 2
     except KeyboardInterrupt:
         print(f"{program}: interrupted", file=sys.stderr)
         return 128 + signal.SIGINT

@@ -42,11 +42,15 @@ def forcing(
     for w, world in enumerate(model):
         for atom in world.atoms:
             forced[atom] = forced.get(atom, 0) | 1 << w
-    for formula in formulas:
-        if isinstance(formula, Implies):
+    clear_of: dict[int, int] = {}  # for some worlds, those from which none of them can be reached
+    for place, formula in enumerate(formulas):
+        if not place & 4095:
             tick()
-            against = forced[formula.left] & ~forced[formula.right]
-            forced[formula] = sum(1 << w for w, up in enumerate(upward) if not up & against)
+        if isinstance(formula, Implies):
+            if (against := forced[formula.left] & ~forced[formula.right]) not in clear_of:
+                tick()
+                clear_of[against] = sum(1 << w for w, up in enumerate(upward) if not up & against)
+            forced[formula] = clear_of[against]
         elif isinstance(formula, And):
             forced[formula] = forced[formula.left] & forced[formula.right]
         elif isinstance(formula, Or):
@@ -71,12 +75,13 @@ def check(goal: Prop, model: Countermodel, tick: Callable[[], None] = lambda: No
                 raise InvalidModel(f"world {v} loses an atom of world {w}")
             if not model[v].above <= world.above:
                 raise InvalidModel(f"what is above world {v} is not all above world {w}")
-    if forcing(subformulas(goal), model, tick)[goal] & 1:
+    if forcing(subformulas(goal, tick=tick), model, tick)[goal] & 1:
         raise InvalidModel("world 0 forces the goal")
 
 
 def fits_a_table(goal: Prop) -> bool:
-    return len(subformulas(goal)) << len(atoms(goal)) <= _MOST_BITS
+    formulas = subformulas(goal)
+    return len(formulas) << sum(type(each) is Atom for each in formulas) <= _MOST_BITS
 
 
 def holds_classically(goal: Prop) -> bool | None:

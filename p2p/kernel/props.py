@@ -12,17 +12,36 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NoReturn, Self
-from weakref import WeakValueDictionary
+from weakref import ref
 
-_interned: WeakValueDictionary[object, Any] = WeakValueDictionary()
+
+class _Entry(ref[Any]):
+    """A `WeakValueDictionary` would take most of the time to read a goal."""
+
+    __slots__ = ("key",)
+    key: object
+
+
+_interned: dict[object, _Entry] = {}
 _lock = threading.RLock()
 _set = object.__setattr__
+
+
+def _forget(entry: _Entry, table: dict[object, _Entry] = _interned, lock: Any = _lock) -> None:
+    """The defaults outlive this module's names, when Python exits."""
+    with lock:
+        if table.get(entry.key) is entry:
+            del table[entry.key]
 
 
 def _intern(key: object, new: Prop) -> Any:
     """`new` must be finished, since another thread may be given it at once."""
     with _lock:
-        return _interned.setdefault(key, new)
+        if (entry := _interned.get(key)) and (old := entry()):
+            return old
+        entry = _Entry(new, _forget)
+        entry.key, _interned[key] = key, entry
+        return new
 
 
 class Prop:
@@ -70,10 +89,10 @@ class Atom(Prop):
     name: str
 
     def __new__(cls, name: str) -> Self:
-        if (self := _interned.get(name)) is None:
-            _set(self := cls._blank(), "name", name)
-            return _intern(name, self)
-        return self
+        if (entry := _interned.get(name)) and (self := entry()):
+            return self
+        _set(self := cls._blank(), "name", name)
+        return _intern(name, self)
 
 
 #: Falsity and truth: Haskell's `Void` and `()`.
@@ -89,12 +108,12 @@ class Binary(Prop):
 
     def __new__(cls, left: Prop, right: Prop) -> Self:
         # Keyed by identity, so that the table keeps no operand alive.
-        if (self := _interned.get(key := (cls, id(left), id(right)))) is None:
-            self = cls._blank((left, right), 1 + left.size + right.size)
-            _set(self, "left", left)
-            _set(self, "right", right)
-            return _intern(key, self)
-        return self
+        if (entry := _interned.get(key := (cls, id(left), id(right)))) and (self := entry()):
+            return self
+        self = cls._blank((left, right), 1 + left.size + right.size)
+        _set(self, "left", left)
+        _set(self, "right", right)
+        return _intern(key, self)
 
 
 class Implies(Binary):
@@ -143,18 +162,19 @@ def equivalence(left: Prop, right: Prop) -> Prop:
     return And(Implies(left, right), Implies(right, left))
 
 
-def subformulas(*props: Prop) -> list[Prop]:
+def subformulas(*props: Prop, tick: Callable[[], None] | None = None) -> list[Prop]:
     """Each distinct one, with operands before the connective over them."""
     found: dict[Prop, None] = {}
-    todo = [(prop, False) for prop in reversed(props)]
+    todo = list(props[::-1])
     while todo:
-        node, is_ready = todo.pop()
-        if is_ready or not node.operands:
-            found[node] = None
-        elif node not in found:
-            todo.append((node, True))
-            for operand in node.operands[::-1]:
-                todo.append((operand, False))
+        for operand in todo[-1].operands:
+            if operand not in found:
+                todo.append(operand)
+                break
+        else:
+            found[todo.pop()] = None
+            if tick and not len(found) & 4095:
+                tick()
     return list(found)
 
 

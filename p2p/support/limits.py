@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import time
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 #: Called now and then by long computations. It raises `TimeoutError` when their time is up.
@@ -37,6 +39,26 @@ def at_most(steps: int, tick: Tick) -> Tick:
         tick()
 
     return counting
+
+
+def ticking(items: Iterable[T], tick: Tick) -> Iterator[T]:
+    """For a loop whose turns are too short for each to look at the clock."""
+    for place, item in enumerate(items):
+        if not place & 255:
+            tick()
+        yield item
+
+
+@contextmanager
+def without_collector() -> Iterator[None]:
+    """For work that makes many objects and no cycles. A collection would overrun its deadline."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def evaluate(call: Recursion[T]) -> T:

@@ -24,7 +24,7 @@ def test_a_forall_over_a_givens_variable_is_explained():
         ("fof(c, conjecture, ! [X] : p(X)).", {}, "Inappropriate"),
         ("cnf(c, axiom, p).", {}, "Inappropriate"),
         ("~p -> ~p", {"engine": "uniform"}, "Inappropriate"),
-        ("~" * 30_000 + "p", {}, "ResourceOut"),
+        ("~" * 600_000 + "p", {}, "ResourceOut"),
         ("fof(c, conjecture, p &).", {}, "InputError"),
     ],
     ids=range(9),

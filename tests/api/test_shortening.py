@@ -22,7 +22,7 @@ from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
 from p2p.syntax.write.props import show_prop
 
-PUZZLES = [show_prop(puzzle(Random(seed), 24, 9)) for seed in range(12)]
+PUZZLES = [show_prop(puzzle(Random(seed), 9, 5)) for seed in range(12)]
 
 
 def test_unused_arguments_are_counted_as_in_the_ranking():
@@ -47,28 +47,28 @@ def test_givens_need_not_be_used():
     ]
 
 
-def test_auto_takes_the_networks_proof_only_where_it_is_smaller(monkeypatch):
+def test_auto_takes_the_second_searchs_proof_only_where_it_is_smaller(monkeypatch):
     results = list(p2p.prove_all(PUZZLES, timeout=60))
     monkeypatch.setattr(auto, "_shorter", lambda *arguments: Outcome())
     for ours, plain in zip(results, p2p.prove_all(PUZZLES, timeout=60), strict=True):
         assert ours.size < plain.size if "context" in ours.engine else ours.size <= plain.size
-    assert any(result.engine == "context" for result in results)
+    assert any(result.engine == "context-uniform" for result in results)
 
 
 def test_a_smaller_proof_does_not_displace_one_that_uses_its_arguments(monkeypatch):
-    idle = Outcome((Abs(Abs(Ref(1), names=(1,)), names=(0,)),), engine="context")
+    idle = Outcome((Abs(Abs(Ref(1), names=(1,)), names=(0,)),), engine="context-uniform")
     monkeypatch.setattr(auto, "_shorter", lambda *arguments: idle)
     result = p2p.prove("(b -> b -> b) -> b -> b")
     assert (result.engine, result.proof) == ("auto", r"\x y -> x y y")
 
 
-def test_a_middling_proof_with_cases_is_shortened_with_no_network(monkeypatch):
-    monkeypatch.setattr(auto, "_network", lambda: pytest.fail("loaded"))
+def test_a_middling_proof_with_cases_is_shortened():
     function = "a -> b -> c -> d -> e"
     result = p2p.prove(f"Either ({function}) ({function}) -> d -> c -> b -> a -> e")
     assert (result.engine, result.size) == ("context-uniform", 17)
 
 
-def test_nothing_is_loaded_when_time_is_short(monkeypatch):
-    monkeypatch.setattr(auto, "_network", lambda: pytest.fail("loaded"))
-    assert p2p.prove(chain(40), timeout=0.49).status == "proved"
+def test_a_large_goal_goes_straight_to_decide(monkeypatch):
+    monkeypatch.setattr(auto, "Ranking", lambda *arguments: pytest.fail("ranked"))
+    for goal in chain(60), show_prop(puzzle(Random(0), 40, 12)):
+        assert p2p.prove(goal, timeout=60).engine == "decide"

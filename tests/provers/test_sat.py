@@ -1,6 +1,5 @@
 import math
 import sys
-from functools import cache
 from itertools import product
 
 import pytest
@@ -9,6 +8,7 @@ from hypothesis import given, settings
 
 import p2p
 from experiments.ours import families
+from experiments.ours.dyckhoff import provable
 from p2p.kernel import kripke
 from p2p.kernel.kripke import World
 from p2p.kernel.props import FALSE, TRUE, And, Atom, Implies, Or, atoms, negation
@@ -17,39 +17,6 @@ from p2p.provers.sat import procedure, simplify
 from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
 from p2p.syntax.write.props import show_prop
-
-
-@cache
-def provable(known, goal):
-    """Dyckhoff's contraction-free calculus, which shares nothing with the engine."""
-    if goal in known or FALSE in known or goal is TRUE:
-        return True
-    for formula in known:
-        rest = known - {formula}
-        match formula:
-            case And(a, b):
-                return provable(rest | {a, b}, goal)
-            case Or(a, b):
-                return provable(rest | {a}, goal) and provable(rest | {b}, goal)
-            case Implies(a, b) if a in known or a is TRUE:
-                return provable(rest | {b}, goal)
-            case Implies(And(a, b), c):
-                return provable(rest | {Implies(a, Implies(b, c))}, goal)
-            case Implies(Or(a, b), c):
-                return provable(rest | {Implies(a, c), Implies(b, c)}, goal)
-    match goal:
-        case And(a, b):
-            return provable(known, a) and provable(known, b)
-        case Implies(a, b):
-            return provable(known | {a}, b)
-        case Or(a, b) if provable(known, a) or provable(known, b):
-            return True
-    return any(
-        provable(known - {f} | {Implies(f.left.right, f.right)}, f.left)
-        and provable(known - {f} | {f.right}, goal)
-        for f in known
-        if isinstance(f, Implies) and isinstance(f.left, Implies)
-    )
 
 
 def forces(worlds, w, formula):
@@ -74,7 +41,7 @@ def holds_classically(goal):
 
 def assert_one_right_certificate(goal, engine):
     result = p2p.prove(show_prop(goal, "ascii"), engine=engine, timeout=60)
-    assert result.status == ("proved" if provable(frozenset(), goal) else "refuted"), result
+    assert result.status == ("proved" if provable(goal) else "refuted"), result
     assert (result.proof is None) != (result.countermodel is None)
     if result.proof:
         assert_proves(goal, parse_term(result.proof))

@@ -94,12 +94,10 @@ def test_any_text_is_read_or_refused_at_a_place(text, parse):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("(" * 30_000 + "a" + ")" * 30_000, "20,000 levels"),
-        ("~" * 30_000 + "a", "20,000 levels"),
-        ("a & " * 60_000 + "a", "100,000 atoms"),
-        ("a" * 3_000_000, "2,000,000 characters"),
+        pytest.param("(" * 500_001 + "a" + ")" * 500_001, "500,000 levels", id="brackets"),
+        pytest.param("~" * 500_001 + "a", "500,000 levels", id="negations"),
+        pytest.param("a" * 8_000_001, "8,000,000 characters", id="long"),
     ],
-    ids=["brackets", "negations", "tokens", "characters"],
 )
 def test_goals_beyond_the_limits_are_refused(text, words):
     with pytest.raises(ParseError, match=words):

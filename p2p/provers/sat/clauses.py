@@ -3,41 +3,47 @@
 Each distinct subformula is one SAT variable, so nested equivalences stay linear. A flat clause says
 that some subformulas together give one of some others. It is a rule of natural deduction, and holds
 classically and intuitionistically alike. Only proving an implication is more than a flat clause.
+
+>>> from p2p.kernel.props import Atom
+>>> problem = Problem(Implies(And(Atom("a"), Atom("b")), Atom("b")), lambda: None)
+>>> list(problem.literals())  # 1 is falsity, 2 is a ∧ b, 3 is b and 4 is a
+[[-1], [2], [4, -2], [3, -2]]
 """
 
 from __future__ import annotations
 
-from enum import Enum, auto
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
 from operator import neg
 from typing import NamedTuple
 
 from p2p.kernel.props import FALSE, TRUE, And, Implies, Or, Prop
-from p2p.support.limits import Tick
+from p2p.support.limits import Tick, ticking
+
+#: The variable of falsity, in every problem.
+FALSITY = 1
+
+# Why a step holds. These are no `Enum`, whose members are slow to look up.
+APPLY = "A1 → … → An → B, A1, …, An ⊢ B"
+PAIR = "A, B ⊢ A ∧ B"
+PART = "A ∧ B ⊢ A, or B"
+LEFT = "A ⊢ A ∨ B"
+RIGHT = "B ⊢ A ∨ B"
+CONSTANT = "B ⊢ A1 → … → An → B"
+UNIT = "⊢ ⊤"
+DERIVED = "by the branches of a `Lemma`"
 
 
-class Reason(Enum):
-    HYPOTHESIS = auto()  # ⊢ A
-    PAIR = auto()  # A, B ⊢ A ∧ B
-    FIRST = auto()  # A ∧ B ⊢ A
-    SECOND = auto()  # A ∧ B ⊢ B
-    LEFT = auto()  # A ⊢ A ∨ B
-    RIGHT = auto()  # B ⊢ A ∨ B
-    CASES = auto()  # A ∨ B ⊢ A, B
-    APPLY = auto()  # A → B, A ⊢ B
-    CONSTANT = auto()  # B ⊢ A1 → … → An → B
-    UNIT = auto()  # ⊢ ⊤
-    ABSURD = auto()  # ⊥ ⊢
-    LEMMA = auto()  # Γ ⊢ A1 → … → An → B, learnt because Γ, A1, …, An ⊢ B
-    STEP = auto()  # what the SAT solver learnt on the way to one such entailment
+@dataclass(slots=True, eq=False)
+class Step:
+    """A clause with one conclusion."""
 
-
-class Clause(NamedTuple):
-    premises: tuple[int, ...]
-    conclusions: tuple[int, ...]
-    reason: Reason
+    premises: Collection[int]
+    conclusion: int
+    reason: str
 
     def literals(self) -> list[int]:
-        return [*dict.fromkeys((*self.conclusions, *map(neg, self.premises)))]
+        return [self.conclusion, *map(neg, self.premises)]
 
 
 class Implication(NamedTuple):
@@ -52,56 +58,78 @@ class Problem:
     """The goal is `hypotheses[0] → hypotheses[1] → … → target`."""
 
     def __init__(self, goal: Prop, tick: Tick) -> None:
-        self.variables: dict[Prop, int] = {}
-        self.clauses: list[Clause] = []
+        self.goal = goal
+        self.variables: dict[Prop, int] = {FALSE: FALSITY}
+        #: By variable. There is no variable 0.
+        self.formulas: list[Prop] = [FALSE, FALSE]
+        self.steps: list[Step] = []
+        #: The disjunctions that may be used, with their sides.
+        self.cases: dict[int, tuple[int, int]] = {}
+        #: The implications that may be used, with their sides.
+        self.functions: dict[int, tuple[int, int]] = {}
+        #: The implications that may have to be proved.
         self.implications: dict[int, Implication] = {}
-        self._seen: set[tuple[Prop, bool]] = set()
-        self._todo: list[tuple[Prop, bool]] = []
+        self._seen: set[int] = set()
+        self._todo: list[int] = []  # x to prove x, and -x to use it
         self.hypotheses: list[int] = []
-        while isinstance(goal, Implies) and (goal, False) not in self._seen:
-            self.hypotheses.append(self._variable(goal.left, False))
-            goal = goal.right
-        self.target = self._variable(goal, True)
-        self.clauses += [Clause((), (h,), Reason.HYPOTHESIS) for h in self.hypotheses]
-        for formula, to_prove in self._todo:  # which grows meanwhile
+        while type(goal) is Implies and -self.variables.get(goal, 0) not in self._seen:
             tick()
-            (self._introduce if to_prove else self._eliminate)(formula, self.variables[formula])
+            self.hypotheses.append(self._variable(goal.left, -1))
+            goal = goal.right
+        self.target = self._variable(goal, 1)
+        for x in ticking(self._todo, tick):  # which grows meanwhile
+            if (formula := self.formulas[abs(x)]).operands or formula is TRUE:
+                (self._introduce if x > 0 else self._eliminate)(formula, abs(x))
 
-    def _variable(self, formula: Prop, to_prove: bool) -> int:
+    def literals(self) -> Iterator[list[int]]:
+        """Each flat clause, as a SAT solver takes it."""
+        yield from ([x] for x in (-FALSITY, *self.hypotheses))
+        yield from map(Step.literals, self.steps)
+        yield from ([a, b, -x] for x, (a, b) in self.cases.items())
+
+    def fresh(self, formula: Prop) -> int:
+        """A variable that is in no clause, for a formula that only a proof speaks of."""
+        self.formulas.append(formula)
+        return len(self.formulas) - 1
+
+    def _variable(self, formula: Prop, sign: int) -> int:
         """A formula gets only the rules that its place calls for: to prove it, or to use it."""
-        if (formula, to_prove) not in self._seen:
-            self._seen.add((formula, to_prove))
-            self._todo.append((formula, to_prove))
-        return self.variables.setdefault(formula, len(self.variables) + 1)
+        if (x := self.variables.get(formula)) is None:
+            x = self.variables[formula] = len(self.formulas)
+            self.formulas.append(formula)
+        if sign * x not in self._seen:
+            self._seen.add(sign * x)
+            self._todo.append(sign * x)
+        return x
 
     def _introduce(self, formula: Prop, x: int) -> None:
-        if isinstance(formula, Implies):
+        if type(formula) is Implies:
             assumed = []
-            while isinstance(formula, Implies):
-                assumed.append(self._variable(formula.left, False))
+            while type(formula) is Implies:
+                assumed.append(self._variable(formula.left, -1))
                 formula = formula.right
-            conclusion = self._variable(formula, True)
+            conclusion = self._variable(formula, 1)
             self.implications[x] = Implication(tuple(assumed), conclusion, x)
-            self.clauses.append(Clause((conclusion,), (x,), Reason.CONSTANT))
+            if conclusion != FALSITY:
+                self.steps.append(Step((conclusion,), x, CONSTANT))
         elif isinstance(formula, (And, Or)):
-            a, b = self._variable(formula.left, True), self._variable(formula.right, True)
-            if isinstance(formula, And):
-                self.clauses.append(Clause((a, b), (x,), Reason.PAIR))
+            a, b = self._variable(formula.left, 1), self._variable(formula.right, 1)
+            if type(formula) is And:
+                self.steps.append(Step((a, b), x, PAIR))
             else:
-                self.clauses += Clause((a,), (x,), Reason.LEFT), Clause((b,), (x,), Reason.RIGHT)
+                self.steps += Step((a,), x, LEFT), Step((b,), x, RIGHT)
         elif formula is TRUE:
-            self.clauses.append(Clause((), (x,), Reason.UNIT))
+            self.steps.append(Step((), x, UNIT))
 
     def _eliminate(self, formula: Prop, x: int) -> None:
-        if isinstance(formula, Implies):
-            a, b = self._variable(formula.left, True), self._variable(formula.right, False)
+        if type(formula) is Implies:
+            a, b = self._variable(formula.left, 1), self._variable(formula.right, -1)
+            self.functions[x] = a, b
             if a != b:
-                self.clauses.append(Clause((x, a), (b,), Reason.APPLY))
+                self.steps.append(Step((x, a), b, APPLY))
         elif isinstance(formula, (And, Or)):
-            a, b = self._variable(formula.left, False), self._variable(formula.right, False)
-            if isinstance(formula, And):
-                self.clauses += Clause((x,), (a,), Reason.FIRST), Clause((x,), (b,), Reason.SECOND)
+            a, b = self._variable(formula.left, -1), self._variable(formula.right, -1)
+            if type(formula) is And:
+                self.steps += Step((x,), a, PART), Step((x,), b, PART)
             else:
-                self.clauses.append(Clause((x,), (a, b), Reason.CASES))
-        elif formula is FALSE:
-            self.clauses.append(Clause((x,), (), Reason.ABSURD))
+                self.cases[x] = a, b

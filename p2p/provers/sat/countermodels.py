@@ -11,8 +11,8 @@ from p2p.provers.sat.clauses import Problem
 from p2p.provers.sat.worlds import Candidate
 from p2p.support.limits import Tick
 
-#: Shrinking stops after about this many subformulas have been evaluated at a world.
-_EFFORT = 400_000
+#: Shrinking stops after about this many subformulas have been evaluated.
+_EFFORT = 40_000
 
 
 def extract(problem: Problem, root: Candidate, tick: Tick) -> Countermodel:
@@ -52,11 +52,12 @@ def _with_fewer_worlds(model: Countermodel) -> Iterator[Countermodel]:
 
 def shrink(goal: Prop, model: Countermodel, tick: Tick) -> Countermodel:
     """Drop worlds, and then atoms, one at a time for as long as the goal still fails."""
-    formulas, effort = subformulas(goal), _EFFORT
+    if len(formulas := subformulas(goal, tick=tick)) > (effort := _EFFORT) // 2:
+        return model
 
     def refutes(other: Countermodel) -> bool:
         nonlocal effort
-        effort -= (len(formulas) + len(other)) * len(other)
+        effort -= len(formulas) + len(other) ** 2
         return not forcing(formulas, other, tick)[goal] & 1
 
     shrinking = True

@@ -1,4 +1,8 @@
-"""Engine `decide`. What it returns must still pass the kernel or the Kripke checker."""
+"""Engine `decide`. What it returns must still pass the kernel or the Kripke checker.
+
+It looks for a countermodel of one world, and then for one of a few. Next it works forward for a
+while, which finds most proofs. Last comes the whole search for worlds, which is complete.
+"""
 
 from __future__ import annotations
 
@@ -6,55 +10,58 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
 from p2p.kernel.kripke import Countermodel, fits_a_table
 from p2p.kernel.props import Prop, negation
 from p2p.kernel.terms import Term
 from p2p.logic.outcome import Outcome
-from p2p.provers.sat import countermodels, simplify
+from p2p.provers.sat import countermodels, entailment, simplify
 from p2p.provers.sat import solver as sat
 from p2p.provers.sat.clauses import Problem
+from p2p.provers.sat.facts import Facts
+from p2p.provers.sat.forward import Forward
 from p2p.provers.sat.proofs import write_proof
 from p2p.provers.sat.worlds import Candidate, WorldSearch
-from p2p.support.limits import Tick, at_most, until
+from p2p.support.limits import Tick, at_most, until, without_collector
 
-#: Whether a refuted goal holds classically can be a hard question, and is only a remark. The solver
-#: has so many slices to tell. If the truth table is too large to confirm it, a proof has so many
-#: steps.
-_CLASSICAL_SLICES, _CLASSICAL_STEPS = 3, 5000
-
-
-def _classical_world(
-    problem: Problem, solver: Any, tick: Tick, slices: float = _CLASSICAL_SLICES
-) -> Candidate | bool | None:
-    """A countermodel of one world, or False if there is none, or None if that is hard to tell."""
-    for assumed, _, whole in problem.implications.values():
-        for variable in assumed:
-            solver.add_clause([whole, variable])
-    if not (answer := sat.solve(solver, [-problem.target], tick, slices)):
-        return answer
-    return Candidate([], frozenset(x for x in solver.get_model() if x > 0), [], [])
+#: That a refuted goal holds classically is only a remark. If the truth table is too large to
+#: confirm it, a proof has so many ticks.
+_CLASSICAL_STEPS = 5000
+#: The work of going forward, for each variable, and the solver's calls before it begins.
+_FORWARD, _FIRST_CALLS = 20, 5
 
 
 @contextmanager
 def _searching(goal: Prop, tick: Tick) -> Iterator[WorldSearch]:
     problem = Problem(goal, tick)
-    literals = (clause.literals() for clause in problem.clauses)
-    with sat.incremental(literals, len(problem.variables), tick) as solver:
-        yield WorldSearch(problem, solver, tick)
+    with sat.incremental(problem.literals(), tick) as solver:
+        yield WorldSearch(Forward(Facts(problem, tick)), solver, tick)
+
+
+def _countermodel(worlds: WorldSearch) -> Candidate | None:
+    """Or None, once the target is reached."""
+    if root := worlds.run(_FIRST_CALLS):
+        return root
+    worlds.forward.prove(_FORWARD * len(worlds.problem.variables))
+    return worlds.run()
+
+
+def _proof(worlds: WorldSearch) -> Term:
+    derive = partial(entailment.derive, worlds.forward, worlds.tick)
+    return write_proof(worlds.facts, derive, worlds.tick)
 
 
 def _double_negation(goal: Prop, tick: Tick) -> Term | None:
     """By Glivenko's theorem, ¬¬A has a proof just if A holds classically."""
-    with _searching(negation(negation(goal)), tick := at_most(_CLASSICAL_STEPS, tick)) as worlds:
-        return None if worlds.run() else write_proof(worlds.problem, tick)
+    with _searching(negation(negation(goal)), at_most(_CLASSICAL_STEPS, tick)) as worlds:
+        return None if _countermodel(worlds) else _proof(worlds)
 
 
 def falsifying(goal: Prop, tick: Tick) -> Countermodel | None:
     """A countermodel of one world, or None if the goal holds classically."""
     with _searching(goal, tick) as worlds:
-        single = _classical_world(worlds.problem, worlds.solver, tick, math.inf)
+        single = worlds.classical(math.inf)
     if not isinstance(single, Candidate):
         return None
     return countermodels.extract(worlds.problem, single, tick)
@@ -63,20 +70,18 @@ def falsifying(goal: Prop, tick: Tick) -> Countermodel | None:
 def decide(goal: Prop, deadline: float) -> Outcome:
     """`expansions` counts the calls to the SAT solver."""
     outcome, tick = Outcome(engine="decide"), until(deadline)
-    with suppress(TimeoutError):
+    with without_collector(), suppress(TimeoutError):
         with _searching(goal, tick) as worlds:
             try:
-                root, problem = worlds.run(), worlds.problem
+                single = worlds.classical()
+                root = single if isinstance(single, Candidate) else _countermodel(worlds)
             finally:
                 outcome = replace(outcome, expansions=worlds.calls)
-            if root is None:
-                return replace(outcome, proofs=(simplify.tidy(write_proof(problem, tick), tick),))
-            # From here on the answer stands, and only gets better while there is time.
-            model = countermodels.extract(problem, root, tick)
-            outcome = replace(outcome, countermodel=model)
-            single = _classical_world(problem, worlds.solver, tick) if root.witnesses else root
-        if isinstance(single, Candidate):
-            model = countermodels.extract(problem, single, tick)
+        if root is None:
+            return replace(outcome, proofs=(simplify.tidy(_proof(worlds), tick),))
+        # From here on the answer stands, and only gets better while there is time.
+        model = countermodels.extract(worlds.problem, root, tick)
+        outcome = replace(outcome, countermodel=model)
         outcome = replace(outcome, countermodel=countermodels.shrink(goal, model, tick))
         if single is False and not fits_a_table(goal):
             outcome = replace(outcome, double_negation=_double_negation(goal, tick))

@@ -1,18 +1,19 @@
-"""From clauses that entail the target to a term that proves the goal.
+"""From derivations to a term, with indices and with a type on every node.
 
-Each learnt clause that the proof needs becomes a `let`. Its body is an entailment between
-subformulas, which unit propagation finds again, with the SAT solver's steps if it needs cases.
-
-In proving some type T, a true variable is a value of its subformula, and a false one is a function
-from its subformula to T. A false clause then gives T, so no classical reasoning is needed.
+A fact or a lemma that is used once is written in its place, and one that is used again gets a
+`let`. So the term is no larger than the graph of steps, and is written in one pass.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from itertools import count
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
+from math import inf
+from typing import Any
 
+from p2p.kernel.props import FALSE, Prop, implying
 from p2p.kernel.terms import (
+    Abs,
     Absurd,
     App,
     CasePair,
@@ -20,185 +21,210 @@ from p2p.kernel.terms import (
     Left,
     Let,
     Pair,
-    Ref,
     Right,
     Term,
     Unit,
+    Var,
 )
-from p2p.logic.variables import abstracted, applied
-from p2p.provers.sat import solver as sat
-from p2p.provers.sat.clauses import Clause, Problem, Reason
-from p2p.provers.sat.propagation import ASSUMED, Propagator
-from p2p.support.limits import Tick
+from p2p.provers.sat.clauses import (
+    APPLY,
+    CONSTANT,
+    DERIVED,
+    LEFT,
+    PAIR,
+    PART,
+    RIGHT,
+    UNIT,
+    Problem,
+    Step,
+)
+from p2p.provers.sat.derivations import Derivation, Lemma
+from p2p.provers.sat.facts import Facts
+from p2p.support.limits import Recursion, Tick, evaluate
 
-#: The variable of the term that stands for each true literal.
-_Names = dict[int, int]
+#: The steps that are yet to be written in their one place, by their conclusions.
+_Pending = dict[int, Step]
+_BUILD: dict[str, Callable[..., Term]] = {PAIR: Pair, LEFT: Left, RIGHT: Right, UNIT: Unit}
+
+
+class _Uses:
+    """The lemmas and settled facts that a result rests on."""
+
+    def __init__(self, facts: Facts, tick: Tick) -> None:
+        self.settled, self._tick = dict(facts.settled), tick
+        self.lemmas: dict[Lemma, int] = {}
+        self.facts: set[int] = set()
+        #: The settled facts that are used inside a lemma.
+        self.inside: set[int] = set()
+
+    def add(self, branches: Sequence[Derivation], wanted: Sequence[int] = ()) -> None:
+        todo, facts, lemmas = list(branches), list(wanted), self.lemmas
+        while todo or facts:
+            self._tick()
+            steps: Sequence[Step] = ()
+            if todo:
+                steps = (branch := todo.pop()).steps
+                if branch.settled:
+                    self.inside.update(branch.settled)
+                    facts += branch.settled
+            elif (fact := facts.pop()) not in self.facts:
+                self.facts.add(fact)
+                if step := self.settled[fact]:
+                    steps = (step,)
+                    facts += step.premises
+            for step in steps:
+                if type(step) is Lemma:
+                    lemmas[step] = uses = lemmas.get(step, 0) + 1
+                    if uses == 1:
+                        todo += step.branches
 
 
 class _Writer:
-    def __init__(self, problem: Problem, tick: Tick) -> None:
-        self.problem, self.tick, self.fresh = problem, tick, count()
-        self.clauses = list(problem.clauses)
-        self.propagator = Propagator()
-        for clause in self.clauses:
-            tick()
-            self.propagator.add(clause.literals())
-        self.hypotheses = [next(self.fresh) for _ in problem.hypotheses]  # the first clauses
-        self.lemmas: dict[int, int] = {}  # by clause, for those that are used
-        self.target = problem.target
+    def __init__(self, problem: Problem, shared: dict[Lemma, int], tick: Tick) -> None:
+        self.problem, self.formulas, self.tick = problem, problem.formulas, tick
+        #: The variable of the function that each lemma with several uses has become.
+        self.shared: dict[Any, int] = shared
+        #: Where each fact is bound, counting binders from the root, and what each binder hides.
+        self.levels = [-1] * len(problem.formulas)
+        self.scope: list[tuple[int, int]] = []
 
-    def _lemma(self, number: int) -> Term:
-        return Ref(self.lemmas.setdefault(number, next(self.fresh)))
+    def bind(self, variable: int) -> None:
+        self.scope.append((variable, self.levels[variable]))
+        self.levels[variable] = len(self.scope) - 1
 
-    def _conclusion(self, number: int, names: _Names) -> Term:
-        """For a clause with one conclusion, and true premises."""
-        clause = self.clauses[number]
-        values = [Ref(names[premise]) for premise in clause.premises]
-        match clause.reason:
-            case Reason.HYPOTHESIS:
-                return Ref(self.hypotheses[number])
-            case Reason.APPLY:
-                return App(*values)
-            case Reason.PAIR:
-                return Pair(*values)
-            case Reason.FIRST | Reason.SECOND:
-                x, y = next(self.fresh), next(self.fresh)
-                return CasePair(
-                    values[0], Ref(x if clause.reason is Reason.FIRST else y), names=(x, y)
-                )
-            case Reason.LEFT | Reason.RIGHT:
-                return (Left if clause.reason is Reason.LEFT else Right)(values[0])
-            case Reason.CONSTANT:
-                ignored = self.problem.implications[clause.conclusions[0]].assumed
-                return abstracted([next(self.fresh) for _ in ignored], values[0])
-            case Reason.UNIT:
-                return Unit()
-        return applied(self._lemma(number), values)
+    def unbind(self, depth: int) -> None:
+        while len(self.scope) > depth:
+            variable, self.levels[variable] = self.scope.pop()
 
-    def _finish(self, variable: int, value: Term, names: _Names) -> Term:
-        return value if variable == self.target else App(Ref(names[-variable]), value)
+    def name(self, variable: int) -> Var:
+        return Var(len(self.scope) - 1 - self.levels[variable], type=self.formulas[variable])
 
-    def _contradiction(self, number: int, names: _Names) -> Term:
-        """T, from a clause that is false."""
-        clause = self.clauses[number]
-        if clause.reason is Reason.STEP:
-            return applied(self._lemma(number), [Ref(names[-x]) for x in clause.literals()])
-        if clause.reason is Reason.ABSURD:
-            return Absurd(Ref(names[clause.premises[0]]))
-        if clause.reason is Reason.CASES:
-            (a, b), x, y = clause.conclusions, next(self.fresh), next(self.fresh)
-            left, right = self._finish(a, Ref(x), names), self._finish(b, Ref(y), names)
-            return CaseSum(Ref(names[clause.premises[0]]), left, right, names=(x, y))
-        return self._finish(clause.conclusions[0], self._conclusion(number, names), names)
+    def function(
+        self, branch: Derivation, prop: Prop, inside: Collection[int] = ()
+    ) -> Recursion[Term]:
+        """A lambda for each that `branch` assumes, around its steps."""
+        types = [prop]
+        for _ in branch.assumed:
+            types.append(types[-1].operands[1])
+        term = yield from self.block(branch, types.pop(), inside)
+        while types:
+            term = Abs(term, type=types.pop())
+        return term
 
-    def _with_literals(self, literals: list[int], names: _Names, body: Term) -> Term:
-        """Bind the names of propagated `literals`, which are in trail order, around `body`."""
-        reasons, parts = self.propagator.reasons, dict[int, dict[object, int]]()
-        for literal in literals:  # a pair is taken apart once, where its first part is needed
-            clause = self.clauses[reasons[literal]]
-            if literal > 0 and clause.reason in (Reason.FIRST, Reason.SECOND):
-                parts.setdefault(clause.premises[0], {"first use": literal})[clause.reason] = (
-                    literal
-                )
-        for literal in reversed(literals):
-            self.tick()
-            number = reasons[literal]
-            clause, name = self.clauses[number], names[literal]
-            if literal < 0 or clause.reason in (Reason.CASES, Reason.STEP):
-                names[-literal] = other = next(self.fresh)
-                clash = self._contradiction(number, names)
-                del names[-literal]
-                if literal < 0:
-                    body = Let(abstracted([other], clash), body, names=(name,))
-                else:
-                    body = Let(abstracted([name], body), clash, names=(other,))
-            elif clause.reason not in (Reason.FIRST, Reason.SECOND):
-                body = Let(self._conclusion(number, names), body, names=(name,))
-            elif (uses := parts[clause.premises[0]])["first use"] == literal:
-                x, y = (
-                    names[uses[side]] if side in uses else next(self.fresh)
-                    for side in (Reason.FIRST, Reason.SECOND)
-                )
-                body = CasePair(Ref(names[clause.premises[0]]), body, names=(x, y))
-        return body
+    def _used_once(self, branch: Derivation, inside: Collection[int]) -> Collection[int]:
+        """What a lemma uses in its branches counts as used again."""
+        uses, pairs = [branch.result], set[int]()
+        for step in reversed(branch.steps):
+            if step.reason is PART:
+                pairs.update(step.premises)
+            elif type(step.premises) is set:
+                uses += 2 * [each.conclusion for each in branch.steps[: branch.steps.index(step)]]
+                break
+            else:
+                uses += step.premises
+                if step.reason is DERIVED and step not in self.shared:
+                    uses += step.premises
+        uses += pairs
+        if len(once := set(uses)) < len(uses):
+            once = {fact for fact, count in Counter(uses).items() if count == 1}
+        return once.difference(inside) if inside else once
 
-    def _name(self, needed: set[int], names: _Names, start: int = 0) -> list[int]:
-        """Name the `needed` literals. Gives those propagated after the first `start`, in order."""
-        for literal in needed - names.keys():
-            names[literal] = next(self.fresh)
-        trail = list(self.propagator.reasons.items())[start:]
-        return [literal for literal, reason in trail if literal in needed and reason != ASSUMED]
+    def block(
+        self, branch: Derivation, prop: Prop, inside: Collection[int] = ()
+    ) -> Recursion[Term]:
+        self.tick()
+        depth, steps, result = len(self.scope), branch.steps, branch.result
+        for variable in branch.assumed:
+            self.bind(variable)
+        once = self._used_once(branch, inside) if len(steps) > 1 else (result,)
+        pending: _Pending = {}
+        binders: list[tuple[type[Let | CasePair], Term]] = []
+        opened: set[int] = set()
+        for step in steps:
+            if step.reason is PART:
+                [pair] = step.premises
+                if pair not in opened:
+                    opened.add(pair)
+                    inner = pending.pop(pair, None)
+                    subject = (yield self.value(inner, pending)) if inner else self.name(pair)
+                    binders.append((CasePair, subject))
+                    for part in self.formulas[pair].operands:
+                        self.bind(self.problem.variables[part])
+            elif step.conclusion in once:
+                pending[step.conclusion] = step
+            else:
+                binders.append((Let, (yield self.value(step, pending))))
+                self.bind(step.conclusion)
+        term = (
+            (yield self.value(pending[result], pending)) if result in pending else self.name(result)
+        )
+        if term.type is FALSE is not prop:
+            term = Absurd(term, type=prop)
+        for binder, value in reversed(binders):
+            term = binder(value, term, type=prop)
+        self.unbind(depth)
+        return term
 
-    def _falsifiers(self, number: int) -> list[int]:
-        return [-literal for literal in self.clauses[number].literals()]
-
-    def _by_cases(self, names: _Names, needed: set[int]) -> Term:
-        """T, by the solver's steps. Adds to `needed` the literals known by now that it uses."""
-        propagator, known = self.propagator, set(self.propagator.reasons)
-
-        def open_part(literals: Sequence[int]) -> list[int] | None:
-            return [x for x in literals if -x not in known] if known.isdisjoint(literals) else None
-
-        rest = [part for clause in propagator.clauses if clause and (part := open_part(clause))]
-        steps = []
-        for literals in sat.refutation(rest, self.tick):
-            self.tick()
-            if literals:
-                steps.append(propagator.add(literals))
-                sides = tuple(-x for x in literals if x < 0), tuple(x for x in literals if x > 0)
-                self.clauses.append(Clause(*sides, Reason.STEP))
-        names.update({literal: next(self.fresh) for literal in known - names.keys()})
-
-        def derive(assumed: list[int]) -> Term:
-            conflict = propagator.assume(assumed)
-            assert conflict is not None, "a step of the solver's does not follow by propagation"
-            causes = propagator.causes(self._falsifiers(conflict), known)
-            needed.update(causes & known)
-            own = self._name(causes.union(assumed), names, len(known))
-            term = self._with_literals(own, names, self._contradiction(conflict, names))
-            term = abstracted([names[literal] for literal in assumed], term)
-            for literal in causes.union(assumed) - known:
-                del names[literal]
-            propagator.undo(len(known))
+    def value(self, step: Step, pending: _Pending) -> Recursion[Term]:
+        prop, reason, premises = self.formulas[step.conclusion], step.reason, step.premises
+        if type(step) is Lemma:
+            if step in self.shared:
+                reason, premises = APPLY, (self.shared[step], *premises)
+            elif not step.subject:
+                return (yield from self.function(step.branches[0], prop))
+            else:
+                left = yield from self.block(step.branches[0], prop)
+                right = yield from self.block(step.branches[1], prop)
+                return CaseSum(self.name(step.subject), left, right, type=prop)
+        self.tick()
+        if reason is CONSTANT:
+            return (yield from self._constant(step, pending))
+        parts: list[Term] = []
+        for x in premises:
+            parts.append((yield self.value(pending[x], pending)) if x in pending else self.name(x))
+        if reason is APPLY:
+            term = parts[0]
+            for argument in parts[1:]:
+                term = App(term, argument, type=term.type and term.type.operands[1])
             return term
+        return _BUILD[reason](*parts, type=prop)
 
-        body = derive([])
-        for number in reversed(steps):
-            propagator.remove(number)
-            if number in self.lemmas:
-                body = Let(derive(self._falsifiers(number)), body, names=(self.lemmas[number],))
-        return body
-
-    def _entailment(self, assumed: Sequence[int], target: int) -> Term:
-        """A function from `assumed` to `target`."""
-        binders = [next(self.fresh) for _ in assumed]
-        names, self.target = dict(zip(assumed, binders, strict=True)), target
-        if target in names:
-            return abstracted(binders, Ref(names[target]))
-        needed: set[int] = set()
-        conflict = self.propagator.assume([*assumed, -target])
-        if conflict is None:
-            body = self._by_cases(names, needed)
-        else:
-            needed.update(self._falsifiers(conflict))
-        literals = self._name(self.propagator.causes(needed), names)
-        if conflict is not None:
-            body = self._contradiction(conflict, names)
-        body = self._with_literals(literals, names, body)
-        self.propagator.undo(0)
-        return abstracted(binders, body)
-
-    def write(self) -> Term:
-        body = self._entailment((), self.problem.target)
-        for number, clause in reversed(list(enumerate(self.problem.clauses))):
-            if clause.reason is Reason.LEMMA:
-                self.propagator.remove(number)
-                if number in self.lemmas:
-                    assumed, conclusion, _ = self.problem.implications[clause.conclusions[0]]
-                    value = self._entailment([*clause.premises, *assumed], conclusion)
-                    body = Let(value, body, names=(self.lemmas[number],))
-        return abstracted(self.hypotheses, body)
+    def _constant(self, step: Step, pending: _Pending) -> Recursion[Term]:
+        [kept], depth, types = step.premises, len(self.scope), [self.formulas[step.conclusion]]
+        for _ in self.problem.implications[step.conclusion].assumed:
+            self.bind(0)
+            types.append(types[-1].operands[1])
+        term = (yield self.value(pending[kept], pending)) if kept in pending else self.name(kept)
+        self.unbind(depth)
+        for prop in reversed(types[:-1]):
+            term = Abs(term, type=prop)
+        return term
 
 
-def write_proof(problem: Problem, tick: Tick) -> Term:
-    return _Writer(problem, tick).write()
+def write_proof(facts: Facts, derive: Callable[[Lemma], Derivation], tick: Tick) -> Term:
+    """Once the target is reached. `derive` gives a promised lemma its branch, from the `facts`."""
+    problem, uses = facts.problem, _Uses(facts, tick)
+    uses.add((), [result := facts.reached(problem.target)])
+    for lemma, moment in facts.promised[::-1]:
+        if lemma in uses.lemmas:
+            facts.rewind(moment)
+            lemma.branches = (derive(lemma),)
+            uses.add(lemma.branches)
+    timed: list[tuple[tuple[float, ...], Step]] = [
+        ((place, inf), step)
+        for place, (fact, step) in enumerate(uses.settled.items())
+        if step and fact in uses.facts
+    ]
+    shared, formulas = {}, problem.formulas
+    for lemma, count in uses.lemmas.items():
+        if count > 1:
+            tick()
+            prop = implying([formulas[x] for x in lemma.premises], formulas[lemma.conclusion])
+            shared[lemma] = name = problem.fresh(prop)
+            copy = Lemma((), lemma.conclusion, DERIVED, lemma.branches, lemma.subject)
+            branch = Derivation([*lemma.premises], [copy], lemma.conclusion)
+            timed.append((lemma.time, Lemma((), name, DERIVED, (branch,))))
+    timed.sort(key=lambda pair: pair[0])
+    whole = Derivation(problem.hypotheses, [step for _, step in timed], result)
+    inside = uses.inside | {*shared.values()}
+    return evaluate(_Writer(problem, shared, tick).function(whole, problem.goal, inside))

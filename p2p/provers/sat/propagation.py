@@ -22,7 +22,7 @@ class Propagator:
         """None of the literals may have a value now."""
         number = len(self.clauses)
         self.clauses.append(literals)
-        if len(literals) == 1:
+        if len(literals) <= 1:
             self._units.append(number)
         else:
             self._watches[literals[0]].append(number)
@@ -42,8 +42,8 @@ class Propagator:
         queue = [literal for literal in dict.fromkeys(literals) if literal not in reasons]
         reasons.update(dict.fromkeys(queue, ASSUMED))
         for number in self._units:
-            if (clause := clauses[number]) and clause[0] not in reasons:
-                if -clause[0] in reasons:
+            if (clause := clauses[number]) is not None and not (clause and clause[0] in reasons):
+                if not clause or -clause[0] in reasons:
                     return number
                 reasons[clause[0]] = number
                 queue.append(clause[0])

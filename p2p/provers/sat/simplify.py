@@ -1,16 +1,14 @@
-"""Cleaning up a proof that was put together from lemmas. No binder may occur twice in it.
+"""Putting a small proof that was made of lemmas in normal form.
 
-One machine does two jobs. It takes a term apart under a stack of the eliminations that wait for
-it, and contracts each that meets its constructor. The first run moves a value only to its one
-use, so the term can only shrink. Later runs copy values too, for a normal form that may be huge.
+A machine takes a term apart under a stack of the eliminations that wait for it, and contracts each
+that meets its constructor. It copies values, so a normal form may be huge, and it then gives up.
 """
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from contextlib import suppress
-from itertools import count
+from itertools import count, islice
 from typing import NamedTuple
 
 from p2p.kernel.terms import (
@@ -25,14 +23,17 @@ from p2p.kernel.terms import (
     Ref,
     Right,
     Term,
+    Var,
     children,
     size,
+    subterms,
     with_children,
 )
+from p2p.logic.variables import close
 from p2p.support.limits import Recursion, Tick, evaluate
 
 #: A proof of up to this many nodes is put in normal form, unless that makes it many times larger.
-_SMALL, _GROWTH = 1500, 6
+_SMALL, _GROWTH = 400, 6
 
 
 class _Closure(NamedTuple):
@@ -50,30 +51,12 @@ class _Waiting(NamedTuple):
     rest: _Waiting | None
 
 
-#: What each name stands for: a variable of the result, or a term.
-_Environment = dict[int, Ref | _Closure]
+#: What each variable stands for, outermost first: a variable of the result, or a term.
+_Environment = tuple[Ref | _Closure, ...]
 
 
 class _TooLarge(Exception):
     pass
-
-
-def _used_twice(proof: Term) -> set[int]:
-    """Uses in a value that is itself never used do not count."""
-    once, twice = set[int](), set[int]()
-    todo: list[tuple[Term, int | None]] = [(proof, None)]  # each with the `let` that defines it
-    while todo:
-        node, name = todo.pop()
-        if name is not None and name not in once:
-            continue
-        if type(node) is Ref:
-            (twice if node.name in once else once).add(node.name)
-        elif type(node) is Let:
-            todo += (node.value, node.names[0]), (node.body, None)
-        else:
-            for part in children(node):
-                todo.append((part, None))
-    return twice
 
 
 def _is(term: Term, variable: Ref) -> bool:
@@ -81,65 +64,40 @@ def _is(term: Term, variable: Ref) -> bool:
 
 
 class _Machine:
-    """Values in `kept` are not copied. Each binder is then met once, so one environment serves."""
-
-    def __init__(self, kept: set[int] | None, steps: float, tick: Tick) -> None:
-        self.kept, self.steps, self.tick = kept, steps, tick
+    def __init__(self, steps: int, tick: Tick) -> None:
+        self.steps, self.tick = steps, tick
         self.fresh = map(Ref, count())
         #: Whether a further run could change nothing. Dropping a term leaves `written` too high.
         self.is_final = True
         self.written: defaultdict[int, int] = defaultdict(int)  # each variable's occurrences
         self.parts: dict[int, tuple[Ref, Ref]] = {}  # of the pairs taken apart around this point
 
-    def bind(self, env: _Environment, name: int, value: Ref | _Closure) -> _Environment:
-        if self.kept is None:
-            return {**env, name: value}
-        env[name] = value
-        return env
-
     def run(self, node: Term, env: _Environment, stack: _Waiting | None) -> Recursion[Term]:
-        lets: list[tuple[Ref, Term]] = []
         while True:
             self.steps -= 1
             if self.steps < 0:
                 raise _TooLarge
-            if type(node) is Ref:
-                if isinstance(meaning := env[node.name], _Closure):
+            if type(node) is Var:
+                if isinstance(meaning := env[-1 - node.index], _Closure):
                     node, env = meaning
                     continue
                 self.written[meaning.name] += 1
-                result = (yield from self.unwind(meaning, stack)) if stack else meaning
-                break
+                return (yield from self.unwind(meaning, stack)) if stack else meaning
             if isinstance(node, (App, CasePair, CaseSum, Absurd)):
                 # What waits for the result of `absurd` is dropped, since it can give any type.
                 stack = _Waiting(node, env, None if type(node) is Absurd else stack)
                 node = children(node)[0]
-                continue
-            if type(node) is Let:
-                names, values, home, node = node.names, children(node)[:1], env, node.body
+            elif type(node) is Let:
+                env, node = (*env, _Closure(node.value, env)), node.body
             elif stack is None:
-                result = yield from self.construct(node, env)
-                break
+                return (yield from self.construct(node, env))
             elif type(node) is Abs:
                 waiting, home, stack = stack
-                names, values, node = node.names, children(waiting)[1:], node.body
+                node, env = node.body, (*env, _Closure(children(waiting)[1], home))
             else:
                 (waiting, outer, stack), side = stack, int(type(node) is Right)
-                names, values, home = waiting.names[side:], children(node), env
-                node, env = children(waiting)[1 + side], outer
-            for name, value in zip(names, values, strict=False):
-                if self.kept is None or name not in self.kept:
-                    env = self.bind(env, name, _Closure(value, home))
-                elif type(clean := (yield self.run(value, home, None))) is Ref:
-                    env[name] = clean
-                else:
-                    env[name] = variable = next(self.fresh)
-                    lets.append((variable, clean))
-        for variable, value in reversed(lets):
-            self.is_final = False
-            if self.written[variable.name]:
-                result = Let(value, result, names=(variable.name,))
-        return result
+                values = [_Closure(value, env) for value in children(node)]
+                node, env = children(waiting)[1 + side], (*outer, *values)
 
     def construct(self, node: Term, env: _Environment) -> Recursion[Term]:
         if type(node) is not Abs:
@@ -149,7 +107,7 @@ class _Machine:
             return with_children(node, parts)
         self.tick()
         x = next(self.fresh)
-        body = yield self.run(node.body, self.bind(env, node.names[0], x), None)
+        body = yield self.run(node.body, (*env, x), None)
         if type(body) is App and _is(body.argument, x) and self.written[x.name] == 1:
             return body.function
         return Abs(body, names=(x.name,))
@@ -164,9 +122,7 @@ class _Machine:
             elif type(node) is CasePair:
                 return (yield from self.unpack(head, node, env, stack))
             elif type(node) is CaseSum:
-                inner, stack = (stack, None) if self.kept is None else (None, stack)
-                self.is_final &= stack is None
-                head = yield from self.split(head, node, env, inner)
+                return (yield from self.split(head, node, env, stack))
             else:
                 head = Absurd(head)
         return head
@@ -177,8 +133,7 @@ class _Machine:
         pair = (head if type(head) is Ref else next(self.fresh)).name
         is_new = pair not in self.parts
         x, y = self.parts.setdefault(pair, (next(self.fresh), next(self.fresh)))
-        env = self.bind(self.bind(env, node.names[0], x), node.names[1], y)
-        body = yield self.run(node.body, env, stack)
+        body = yield self.run(node.body, (*env, x, y), stack)
         if not is_new:
             return body
         del self.parts[pair]
@@ -193,8 +148,8 @@ class _Machine:
         self, head: Term, node: CaseSum, env: _Environment, stack: _Waiting | None
     ) -> Recursion[Term]:
         x, y = next(self.fresh), next(self.fresh)
-        left = yield self.run(node.left, self.bind(env, node.names[0], x), stack)
-        right = yield self.run(node.right, self.bind(env, node.names[1], y), stack)
+        left = yield self.run(node.left, (*env, x), stack)
+        right = yield self.run(node.right, (*env, y), stack)
         if not self.written[x.name] or not self.written[y.name]:
             self.is_final = False
             return right if self.written[x.name] else left
@@ -209,14 +164,14 @@ class _Machine:
 
 
 def tidy(proof: Term, tick: Tick) -> Term:
-    machine = _Machine(_used_twice(proof), math.inf, tick)
-    flat = shared = evaluate(machine.run(proof, {}, None))
-    if machine.is_final or (nodes := size(shared)) > _SMALL:
-        return shared
+    if (nodes := sum(1 for _ in islice(subterms(proof), _SMALL + 1))) > _SMALL:
+        return proof
     with suppress(_TooLarge):
-        for _ in range(2):  # dropping an idle case can bring a new redex together
-            if not machine.is_final:
-                machine = _Machine(None, 4 * _GROWTH * nodes, tick)
-                flat = evaluate(machine.run(flat, {}, None))
-        return flat if size(flat) <= _GROWTH * nodes else shared
-    return shared
+        flat = proof
+        for again in range(3):  # dropping an idle case can bring a new redex together
+            machine = _Machine(4 * _GROWTH * nodes, tick)
+            flat = evaluate(machine.run(close(flat) if again else flat, (), None))
+            if machine.is_final:
+                break
+        return flat if size(flat) <= _GROWTH * nodes else proof
+    return proof

@@ -1,4 +1,8 @@
-"""The SAT library, run in short slices so that a deadline or Ctrl-C can stop it."""
+"""The SAT library, run in short slices so that a deadline or Ctrl-C can stop it.
+
+MinisatGH is many times faster than Minisat22 where conflicts are long, but writes no proof.
+Maplesat does, and keeps to its budget, which Glucose looks at only when it restarts.
+"""
 
 from __future__ import annotations
 
@@ -7,9 +11,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from pysat.solvers import Glucose4, Minisat22
+from pysat.solvers import Maplesat, MinisatGH
 
-from p2p.support.limits import Tick
+from p2p.support.limits import Tick, ticking
 
 _PROPAGATIONS = 20_000
 
@@ -28,26 +32,25 @@ def solve(
 
 
 @contextmanager
-def incremental(clauses: Iterable[list[int]], variables: int, tick: Tick) -> Iterator[Any]:
-    """A solver that tries true first. Its models are then maximal, and leave little to prove."""
-    with Minisat22() as solver:
-        for clause in clauses:
-            tick()
+def incremental(clauses: Iterable[list[int]], tick: Tick) -> Iterator[Any]:
+    """For many questions. It keeps each variable's last value, so its models change little."""
+    with MinisatGH() as solver:
+        for clause in ticking(clauses, tick):
             solver.add_clause(clause)
-        solver.set_phases(range(1, variables + 1))
         yield solver
 
 
-def refutation(clauses: Iterable[list[int]], tick: Tick) -> list[list[int]]:
-    """For clauses that cannot all hold: steps that each follow by unit propagation (DRUP)."""
-    with Glucose4(with_proof=True) as solver:
-        for clause in clauses:
-            solver.add_clause(clause)
-        if solve(solver, (), tick):
-            raise AssertionError("the clauses were known to be unsatisfiable")
-        steps = []
-        for line in solver.get_proof():
-            tick()
-            if not line.startswith("d"):
-                steps.append([int(word) for word in line.split()[:-1]])
-        return steps
+def refutation(clauses: Iterable[list[int]], tick: Tick, slices: float) -> list[list[int]] | None:
+    """For clauses that cannot all hold: steps that each follow by unit propagation (DRUP).
+
+    None if `slices` were not enough. Variables are doubled, since Maplesat's proofs have each one
+    too high by one, which halving rounds away.
+    """
+    with Maplesat(with_proof=True) as solver:
+        for clause in ticking(clauses, tick):
+            solver.add_clause([2 * literal for literal in clause])
+        if (answer := solve(solver, (), tick, slices)) is None:
+            return None
+        assert not answer, "the clauses were known to be unsatisfiable"
+        lines = (line.split() for line in ticking(solver.get_proof(), tick) if line[0] != "d")
+        return [[int(int(word) / 2) for word in words[:-1]] for words in lines if words[1:]]

@@ -15,7 +15,7 @@ from p2p.syntax.read.goal import Source
 from p2p.syntax.read.props import CONNECTIVES
 from p2p.syntax.read.scripts import indent
 from p2p.syntax.read.statements import HEADER, parse_statement
-from p2p.syntax.read.tokens import BAR, Tokens, without_comments
+from p2p.syntax.read.tokens import BAR, MAX_CHARACTERS, Tokens, without_comments
 from p2p.syntax.read.tptp import looks_like_tptp
 
 _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
@@ -46,7 +46,7 @@ def read_text(path: str) -> str:
         data = sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
     except OSError as error:
         raise P2PError(f"cannot read {path}: {error.strerror}") from error
-    return re.sub(r"\r\n?", "\n", _decode(data).rstrip("\x1a"))
+    return _decode(data).rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _first_word(line: str) -> str:
@@ -121,12 +121,19 @@ def read_goals(path: str) -> list[Source]:
     text, name = read_text(path), "<stdin>" if path == "-" else path
     if path.endswith(".p") or looks_like_tptp(text):
         return [Source(text, name, problem=Path(name).name.removesuffix(".p"))]
+    sources, declarations = list[Source](), tuple[str, ...]()
+    if len(text) > MAX_CHARACTERS:  # a line beyond the limit is refused without being looked at
+        lines = text.split("\n")
+        for number, line in enumerate(lines):
+            if len(line) > MAX_CHARACTERS:
+                sources.append(Source(line, name, number + 1))
+                lines[number] = ""
+        text = "\n".join(lines)
     lines = [line.rstrip() for line in without_comments(text).split("\n")]
     others, goals = list(lines), list[Sequence[int]]()
     for taken, needed in scripts.statements(lines):
         others[taken.start : taken.stop] = [""] * len(taken)
         goals += [needed] if needed else []
-    sources, declarations = [], tuple[str, ...]()
     for numbers in sorted([*goals, *_spans(others)], key=lambda numbers: numbers[-1]):
         kept = {n: (others if isinstance(numbers, range) else lines)[n] for n in numbers}
         whole = "\n".join(kept.get(n, "") for n in range(numbers[0], numbers[-1] + 1))
@@ -136,4 +143,4 @@ def read_goals(path: str) -> list[Source]:
             sources.append(Source(whole, name, numbers[0] + 1, declarations=declarations))
         if is_declaration(whole):
             declarations += (whole,)
-    return sources
+    return sorted(sources, key=lambda source: source.line)

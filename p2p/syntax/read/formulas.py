@@ -53,17 +53,19 @@ def formula(tokens: Tokens, grammar: Grammar, as_argument: bool = False) -> Prop
     waiting: list[tuple[Operator, list[Prop]]] = []
     if as_argument:
         waiting.append((Operator(CONSTRUCTOR, lambda inside: inside, 1, _LAST), []))
+    words, (_, prefix, read_leaf, before, _) = tokens.words, grammar
+    tokens.next_check = tokens.at + 100
     while True:
-        is_argument = bool(waiting) and waiting[-1][0].level == CONSTRUCTOR
-        if grammar.before and not is_argument:
-            grammar.before()
-        opened = grammar.prefix.get(tokens.words[tokens.at])
-        if opened and (tokens.peek(1) != opened.closer if opened.closer else not is_argument):
-            tokens.limit_nesting(len(waiting))
+        if tokens.at >= tokens.next_check:
+            tokens.check_limits(len(waiting))
+        is_argument = waiting[-1][0].level == CONSTRUCTOR if waiting else False
+        if before and not is_argument:
+            before()
+        opened = prefix.get(words[tokens.at])
+        if opened and (words[tokens.at + 1] != opened.closer if opened.closer else not is_argument):
             tokens.at += 1
             waiting.append((opened, []))
-        elif isinstance(leaf := grammar.leaf(tokens, is_argument), Operator):
-            tokens.limit_nesting(len(waiting))
+        elif isinstance(leaf := read_leaf(tokens, is_argument), Operator):
             waiting.append((leaf, []))
         elif whole := _deliver(leaf, waiting, tokens, grammar):
             return whole
@@ -73,33 +75,37 @@ def _deliver(
     value: Prop, waiting: list[tuple[Operator, list[Prop]]], tokens: Tokens, grammar: Grammar
 ) -> Prop | None:
     """Give `value` to what waits for it. Gives the whole formula, or None if more is due."""
+    words, infix, after = tokens.words, grammar.infix, grammar.after
     while True:
-        if grammar.after and not (waiting and waiting[-1][0].level == CONSTRUCTOR):
-            grammar.after()
-        following = grammar.infix.get(tokens.words[tokens.at])
+        if after and not (waiting and waiting[-1][0].level == CONSTRUCTOR):
+            after()
+        following = infix.get(words[tokens.at])
         if following and (not waiting or following.level >= waiting[-1][0].level):
-            tokens.limit_nesting(len(waiting))
             tokens.at += 1
             waiting.append((following, [value]))
             return None
         if not waiting:
             return value
-        operator, operands = waiting[-1]
+        if not len(waiting) & 4095:
+            tokens.check_limits(len(waiting))
+        (_, build, wanted, closer, becomes), operands = waiting[-1]
         operands.append(value)
-        if operator.closer == _LAST:
-            return value
-        if operator.operands is None and tokens.skip(","):
-            tokens.limit_nesting(len(waiting) + len(operands))
+        if wanted is None and tokens.skip(","):
+            tokens.check_limits(len(waiting) + len(operands))
             return None
-        if len(operands) < (operator.operands or 0):
+        if wanted and len(operands) < wanted:
             return None
-        if operator.closer == "then":
-            tokens.skip(",")
-            tokens.words[tokens.at] = tokens.peek().lower()
-        if operator.closer and not tokens.skip(operator.closer):
-            tokens.unexpected(f"a connective or {operator.closer!r}")
+        if closer:
+            if closer == _LAST:
+                return value
+            if closer == "then":
+                tokens.skip(",")
+                words[tokens.at] = tokens.peek().lower()
+            if words[tokens.at] != closer:
+                tokens.unexpected(f"a connective or {closer!r}")
+            tokens.at += 1
         waiting.pop()
-        value = operator.build(*operands)
-        if operator.becomes:
-            waiting.append((operator.becomes, [value]))
+        value = build(*operands)
+        if becomes:
+            waiting.append((becomes, [value]))
             return None

@@ -10,12 +10,13 @@ from p2p.kernel.props import Data, implying, subformulas
 from p2p.kernel.theory import LOGIC, Scheme, Theory
 from p2p.logic.goal import Given, Goal, Setting
 from p2p.support.errors import P2PError, ParseError
+from p2p.support.limits import Tick, no_limit
 from p2p.syntax.names import TERM_KEYWORDS, is_usable_operator
 from p2p.syntax.read.binders import Premise
 from p2p.syntax.read.declarations import is_declaration, is_idle, parse_declaration
 from p2p.syntax.read.resolving import resolved
 from p2p.syntax.read.statements import Statement, parse_premise, parse_statement
-from p2p.syntax.read.tokens import is_name, only, without_comments
+from p2p.syntax.read.tokens import check_length, is_name, only, without_comments
 from p2p.syntax.read.tptp import looks_like_tptp, parse_tptp
 from p2p.syntax.write.props import show_prop
 
@@ -112,20 +113,24 @@ def split_declarations(text: str) -> tuple[list[str], str]:
 
 
 def read_goal(
-    source: str | Source, hypotheses: Hypotheses | None = None, classical: bool = False
+    source: str | Source,
+    hypotheses: Hypotheses | None = None,
+    classical: bool = False,
+    tick: Tick = no_limit,
 ) -> Goal:
     """Raises `GoalError`. The text of a TPTP problem becomes its formula in our own notation."""
     text, _, _, problem, before = Source(source) if isinstance(source, str) else source
     given, constants, declarations = hypotheses or Hypotheses()
     own: list[str] = []
-    if problem is not None or looks_like_tptp(text):
-        statement = Statement(problem, (), (), parse_tptp(text))
-        text = show_prop(statement.conclusion, "ascii")
+    check_length(text)
+    if is_tptp := problem is not None or looks_like_tptp(text):
+        statement = Statement(problem, (), (), parse_tptp(text, tick))
+        text = show_prop(statement.conclusion, "ascii", tick=tick)
     else:
         own, rest = split_declarations(text) if _MAY_DECLARE.search(text) else ([], text)
         if own and not rest.strip():
             raise ParseError("a goal must follow the declarations", text, len(text.rstrip()))
-        statement = parse_statement(rest)
+        statement = parse_statement(rest, tick)
     name, bound, premises, written, is_ambiguous, constraints, is_haskell = statement
     if premises or bound:  # a file's other lines are blank between a statement and its context
         text = re.sub(r"\n{3,}", "\n\n", text)
@@ -135,6 +140,7 @@ def read_goal(
     about = bound, len(premises), is_ambiguous, _CLASSICAL if classical else LOGIC, setting
     goal = Goal(text.strip(), name, given, written, written, *about)
     texts = *declarations, *before, *own
-    if texts or constraints or constants or any(type(x) is Data for x in subformulas(written)):
+    parts = () if is_tptp and not given else subformulas(written, tick=tick)
+    if texts or constraints or constants or Data in map(type, parts):
         return resolved(goal, texts, is_haskell)
     return goal

@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 from p2p.kernel.props import Prop, equivalence
 from p2p.kernel.theory import Scheme
+from p2p.support.limits import Tick, no_limit
 from p2p.syntax.read import scripts
 from p2p.syntax.read.binders import SORTS, Binders, Premise
 from p2p.syntax.read.compound import QUANTIFIERS, after_name
@@ -179,9 +180,9 @@ def _declaration(binders: Binders) -> None:
     tokens.skip(".")
 
 
-def parse_statement(text: str) -> Statement:
+def parse_statement(text: str, tick: Tick = no_limit) -> Statement:
     """Raises `ParseError`."""
-    tokens = Tokens(text)
+    tokens = Tokens(text, tick=tick)
     if len(text) < 500 and _FILE_NAME.fullmatch(text.strip()):
         tokens.fail("this looks like the name of a file: to read goals from one, use --file")
     name = signature_name(tokens)

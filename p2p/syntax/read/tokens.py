@@ -4,17 +4,23 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_left
+from collections.abc import Iterator
 from functools import cached_property
+from itertools import islice
+from operator import itemgetter
 from typing import NoReturn
 
 from p2p.support.errors import Cause, ParseError
+from p2p.support.limits import Tick, no_limit
 from p2p.syntax.read.latex import may_have_latex, without_latex
 from p2p.syntax.signs import SIGNS
 
-#: Longer text is refused before it is read. The largest ILTP problem has about 34,000 tokens.
-MAX_CHARACTERS, MAX_TOKENS = 2_000_000, 100_000
+#: Longer text is refused before it is read. The largest published problem has 2,800,000.
+MAX_CHARACTERS = 8_000_000
 #: How deep parentheses and connectives may stand inside each other.
-MAX_NESTING = 20_000
+MAX_NESTING = 500_000
+#: So many tokens are read between looks at the clock.
+_PIECE = 20_000
 
 # A sign that is glued to a name or to other signs opens no comment, so `p --> q` and `Int#` are
 # never cut short.
@@ -35,6 +41,7 @@ _SPELLINGS = {"∷": "::"} | {
     if spelling != "=>" and not spelling.isalpha()
 }
 _UNICODE_CONNECTIVES = {s: to for s, to in _SPELLINGS.items() if not (s.isascii() or to.isalpha())}
+_OTHER_SPELLINGS = {"<=>": "<->", "+": "|"} | _UNICODE_CONNECTIVES
 _LONG_SIGNS = {*(s for s in _SPELLINGS if len(s) > 1), *"=> :: := <= >= <> != ++".split()}
 _WORD = rf"""
     [^\W\d][\w'✝]* | [),] | \d+ | ={{4,}} | ─{{3,}}
@@ -51,6 +58,7 @@ BAR = re.compile(r"(?m)^[^\S\n]*(={4,}|─{3,}|_{4,}\(\d+/\d+\))[^\S\n]*$")
 CLOSERS = {"(": ")", "[": "]", "{": "}", "⦃": "⦄"}
 #: Characters with no width, which copying from a web page or joining files leaves behind.
 _INVISIBLE = re.compile("[\ufeff\u200b\u2060]")
+_MAY_OPEN = re.compile(r"#|--|[{/]-|\(\*")
 _NAME = re.compile(r"[^\W\d]")
 _OPERATOR = re.compile(r"[-!#$%&*+./<=>?@\\^|~:]+")
 _HINTS = {
@@ -71,9 +79,31 @@ def only(text: str, start: int, end: int) -> str:
     return re.sub(r"[^\n\t]", " ", text[:start]) + text[start:end]
 
 
+def check_length(text: str) -> None:
+    if len(text) > MAX_CHARACTERS:
+        reason = f"the limit is {MAX_CHARACTERS:,} characters"
+        raise ParseError(reason, text, MAX_CHARACTERS, "too large")
+
+
+def _visible(text: str) -> str:
+    return text if text.isascii() else _INVISIBLE.sub(" ", text)
+
+
+def _pieces(pattern: re.Pattern[str], text: str, tick: Tick) -> Iterator[list[str]]:
+    """The tokens, with "" for each comment."""
+    if len(text) < 10 * _PIECE:
+        yield pattern.findall(text)
+        return
+    found = map(itemgetter(1), pattern.finditer(text))
+    while piece := list(islice(found, _PIECE)):
+        tick()
+        yield piece
+
+
 def without_comments(text: str) -> str:
     """Spaces take their place, so that all else keeps its line and column."""
-    plain = _INVISIBLE.sub(" ", text)
+    if not _MAY_OPEN.search(plain := _visible(text)):
+        return plain
     return GOAL.sub(lambda found: found[1] or re.sub(".", " ", found[0]), plain)
 
 
@@ -84,27 +114,31 @@ class Tokens:
     """
 
     def __init__(
-        self, text: str, pattern: re.Pattern[str] = GOAL, lambdas: bool = False, latex: bool = True
+        self,
+        text: str,
+        pattern: re.Pattern[str] = GOAL,
+        lambdas: bool = False,
+        latex: bool = True,
+        tick: Tick = no_limit,
     ) -> None:
-        if len(text) > MAX_CHARACTERS:
-            reason = f"the limit is {MAX_CHARACTERS:,} characters"
-            raise ParseError(reason, text, MAX_CHARACTERS, "too large")
-        self.text, self._pattern, self.at = text, pattern, 0
-        self.plain = _INVISIBLE.sub(" ", text)
+        check_length(text)
+        self.text, self._pattern, self.at, self._tick = text, pattern, 0, tick
+        #: A reader of formulas calls `check_limits` when it gets to this token.
+        self.next_check = 0
+        self.plain = _visible(text)
         if lambdas:
             self.plain = self.plain.replace("λ", "\\")  # else it would be a letter of a name
         elif pattern is GOAL and latex and may_have_latex(text):
             self.plain = without_latex(without_comments(text))
             self._pattern = re.compile(f"({_WORD})", re.VERBOSE)  # a new space opens no comment
-        self.raw = [word for word in self._pattern.findall(self.plain) if word]
-        if len(self.raw) > MAX_TOKENS:
-            reason = f"the limit is {MAX_TOKENS:,} atoms, connectives and brackets"
-            self.fail(reason, MAX_TOKENS, "too large")
+        spellings = _SPELLINGS if pattern is GOAL else _OTHER_SPELLINGS
+        self.raw: list[str] = []
+        self.words: list[str] = []
+        for piece in _pieces(self._pattern, self.plain, tick):
+            self.raw += (raw := list(filter(None, piece)))
+            self.words += map(spellings.get, raw, raw)
         self.raw += "", "", ""
-        spellings = (
-            _SPELLINGS if pattern is GOAL else {"<=>": "<->", "+": "|"} | _UNICODE_CONNECTIVES
-        )
-        self.words = [spellings.get(word, word) for word in self.raw]
+        self.words += "", "", ""
 
     def peek(self, ahead: int = 0) -> str:
         return self.words[self.at + ahead]
@@ -124,7 +158,10 @@ class Tokens:
         if not self.skip(*wanted):
             self.unexpected(" or ".join(map(repr, wanted)))
 
-    def limit_nesting(self, depth: int) -> None:
+    def check_limits(self, depth: int) -> None:
+        """Each token adds one level at most, which says how soon to check again."""
+        self._tick()
+        self.next_check = self.at + min(_PIECE // 10, MAX_NESTING - depth + 1)
         if depth > MAX_NESTING:
             self.fail(f"the limit is {MAX_NESTING:,} levels of nesting", cause="too large")
 

@@ -8,7 +8,7 @@ True
 from __future__ import annotations
 
 import re
-from functools import reduce
+from functools import partial, reduce
 
 from p2p.kernel.props import (
     FALSE,
@@ -22,13 +22,16 @@ from p2p.kernel.props import (
     implying,
     negation,
 )
+from p2p.support.limits import Tick, no_limit
 from p2p.syntax.read.formulas import NEGATION, Grammar, Operator, formula, group
 from p2p.syntax.read.props import CONNECTIVES, RESERVED
 from p2p.syntax.read.tokens import Tokens, is_name
 
 _QUOTED = r"""'(?:[^'\\\n]|\\.)*+'|"(?:[^"\\\n]|\\.)*+" """.strip()
 _COMMENT = r"%[^\n\r]*+|/\*(?s:.*?)\*/"
-_TOKEN = re.compile(rf"{_COMMENT}|([+-]\d+|\$?\w+|{_QUOTED}|<=>|<~>|=>|<=|~\||~&|!=|/\*(?s:.*)|\S)")
+_TOKEN = re.compile(
+    rf"{_COMMENT}|([()&,]|[+-]\d+|\$?\w+|{_QUOTED}|<=>|<~>|=>|<=|~\||~&|!=|/\*(?s:.*)|\S)"
+)
 _OPENING = re.compile(
     rf"(?:[\s\ufeff]++|{_COMMENT})*+"
     rf"(?:(?:fof|cnf|tff|thf|tcf)\s*\(\s*(?:{_QUOTED}|[^,()]*)\s*,|include\s*\(\s*')"
@@ -39,6 +42,8 @@ _CONNECTIVES = CONNECTIVES | {
     "~|": Operator(3, lambda a, b: negation(Or(a, b))),
     "~&": Operator(4, lambda a, b: negation(And(a, b))),
 }
+_PREFIXES = {"~": Operator(NEGATION, negation, 1), "(": group(")")}
+_AFTER_A_TERM = "(", "=", "!="
 _PREMISES = "axiom hypothesis definition assumption lemma theorem corollary plain".split()
 _OTHER_ROLES = (
     "negated_conjecture question type logic interpretation fi_domain fi_functors fi_predicates "
@@ -58,8 +63,11 @@ def _atom(word: str) -> Atom:
     return Atom(f"{name}'" if name in RESERVED else name)
 
 
-def _leaf(tokens: Tokens, is_argument: bool) -> Prop:
-    word = tokens.peek()
+def _leaf(known: dict[str, Atom], tokens: Tokens, is_argument: bool) -> Prop:
+    word = tokens.words[tokens.at]
+    if word in known and tokens.words[tokens.at + 1] not in _AFTER_A_TERM:
+        tokens.at += 1
+        return known[word]
     if tokens.skip("$true", "$false"):
         return TRUE if word == "$true" else FALSE
     if word in ("!", "?"):
@@ -69,12 +77,9 @@ def _leaf(tokens: Tokens, is_argument: bool) -> Prop:
     if not word[:1].islower() and not (word.startswith("'") and len(word) > 2):
         tokens.unexpected("a lower-case atom or '('")
     tokens.take()
-    if tokens.peek() in ("(", "=", "!="):
+    if tokens.peek() in _AFTER_A_TERM:
         tokens.refuse("a predicate with arguments")
-    return _atom(word)
-
-
-_GRAMMAR = Grammar(_CONNECTIVES, {"~": Operator(NEGATION, negation, 1), "(": group(")")}, _leaf)
+    return known.setdefault(word, _atom(word))
 
 
 def _skip_until(tokens: Tokens, *ends: str) -> None:
@@ -99,10 +104,12 @@ def _role(tokens: Tokens) -> str:
     return role
 
 
-def parse_tptp(text: str) -> Prop:
+def parse_tptp(text: str, tick: Tick = no_limit) -> Prop:
     """Several conjectures must all be proved. Raises `ParseError`."""
-    tokens, premises, conjectures = Tokens(text, _TOKEN), list[Prop](), list[Prop]()
+    tokens, premises, conjectures = Tokens(text, _TOKEN, tick=tick), list[Prop](), list[Prop]()
+    grammar = Grammar(_CONNECTIVES, _PREFIXES, partial(_leaf, {}))
     while tokens.peek():
+        tick()
         if tokens.peek() in ("cnf", "tff", "thf", "tcf", "include"):
             reason = f"{tokens.peek()} is not supported: only fof formulas are"
             tokens.fail(reason, cause="unsupported")
@@ -112,7 +119,7 @@ def parse_tptp(text: str) -> Prop:
         tokens.expect(",")
         formulas = conjectures if _role(tokens) == "conjecture" else premises
         tokens.expect(",")
-        formulas.append(formula(tokens, _GRAMMAR))
+        formulas.append(formula(tokens, grammar))
         if tokens.skip(","):
             _skip_until(tokens, ")")
         tokens.expect(")")

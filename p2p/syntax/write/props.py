@@ -7,10 +7,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Literal, NamedTuple
 
 from p2p.kernel.props import FALSE, And, Atom, Binary, Data, Implies, Or, Prop
 from p2p.kernel.theory import names_in, tuple_name
+from p2p.support.limits import Tick, no_limit
 from p2p.syntax.names import HASKELL_KEYWORDS, atom_names, is_applied
 
 Notation = Literal["haskell", "ascii", "unicode", "coq", "latex"]
@@ -33,8 +35,14 @@ _SYMBOLS = {
     "latex": _Symbols(r"\leftrightarrow", r"\to", r"\lor", r"\land", r"\lnot ", r"\bot", r"\top"),
 }
 
-#: How tightly it binds, and its text and operands, each with the loosest level allowed there.
-_Layout = tuple[int, list[str | tuple[Prop, int]]]
+_LEVELS: dict[type[Prop], int] = {Implies: 1, Or: 2, And: 3}
+#: A subformula of more nodes is written once, and its text is used again.
+_WORTH_KEEPING = 12
+
+#: A formula, and the loosest level that is allowed in its place.
+_Placed = tuple[Prop, int]
+#: How tightly it binds, and its text and operands.
+_Layout = tuple[int, list[str | _Placed]]
 
 
 def equivalent_pair(prop: Prop) -> tuple[Prop, Prop] | None:
@@ -46,24 +54,22 @@ def equivalent_pair(prop: Prop) -> tuple[Prop, Prop] | None:
     return None
 
 
-def _logical(node: Prop, notation: Notation, explicit: bool) -> _Layout:
-    symbols = _SYMBOLS[notation]
-    if pair := equivalent_pair(node):
+def _logical(symbols: _Symbols, explicit: bool, node: Prop) -> _Layout:
+    if (level := _LEVELS.get(type(node), 5)) == 3 and (pair := equivalent_pair(node)):
         # Readers, and Coq, differ on whether ↔ is looser than →. Parentheses settle it.
         level = 4 if explicit else 2
         return 0, [(pair[0], level), f" {symbols.equivalence} ", (pair[1], level)]
     if not isinstance(node, Binary):
         return 5, [symbols.falsity if node is FALSE else symbols.truth]
-    if isinstance(node, Implies) and node.right is FALSE:
+    if level == 1 and node.right is FALSE:
         return 4, [symbols.negation, (node.left, 4)]
-    level = 1 if isinstance(node, Implies) else 2 if isinstance(node, Or) else 3
     left, right = level + 1, level
     if explicit:  # but a chain of ∧ or of ∨ has only one meaning
         left, right = 4, level if level > 1 and type(node.right) is type(node) else 4
     return level, [(node.left, left), f" {symbols[level]} ", (node.right, right)]
 
 
-def _haskell(node: Prop, synonym: str | None, name: Callable[[Atom], str]) -> _Layout:
+def _haskell(synonym: str | None, name: Callable[[Atom], str], node: Prop) -> _Layout:
     if synonym and (pair := equivalent_pair(node)):
         return 2, [f"{synonym} ", (pair[0], 5), " ", (pair[1], 5)]
     match node:
@@ -109,6 +115,7 @@ def show_prop(
     name: Callable[[Atom], str] | None = None,
     synonym: str | None = None,
     explicit: bool = False,
+    tick: Tick = no_limit,
 ) -> str:
     """`name` overrides how atoms are written. `synonym` is a Haskell type for equivalences.
 
@@ -118,19 +125,30 @@ def show_prop(
         names = map(Atom, sorted(names_in(prop)))
         name = atom_names(names, lambda text: text.replace("?", "t"), HASKELL_KEYWORDS)
     name = name or own_name
+    layout = partial(_haskell, synonym, name)
+    if notation != "haskell":
+        layout = partial(_logical, _SYMBOLS[notation], explicit)
     out: list[str] = []
-    todo: list[str | tuple[Prop, int]] = [(prop, 0)]
+    written: dict[_Placed, slice | str] = {}
+    begun: list[tuple[_Placed, int]] = []  # each ends at a None
+    todo: list[str | _Placed | None] = [(prop, 0)]
     while todo:
-        item = todo.pop()
-        if isinstance(item, str):
+        if isinstance(item := todo.pop(), str):
             out.append(item)
+        elif item is None:
+            item, start = begun.pop()
+            written[item] = slice(start, len(out))
         elif isinstance(node := item[0], Atom):
             text = "Either" if node.name == "(|)" else name(node)
             out.append(f"({text})" if item[1] == 5 and is_applied(node) and " " in text else text)
+        elif node.size > _WORTH_KEEPING and (before := written.get(item)):
+            written[item] = text = "".join(out[before]) if isinstance(before, slice) else before
+            out.append(text)
         else:
-            haskell = notation == "haskell"
-            level, parts = (
-                _haskell(node, synonym, name) if haskell else _logical(node, notation, explicit)
-            )
-            todo += reversed(["(", *parts, ")"] if level < item[1] else parts)
+            if node.size > _WORTH_KEEPING:
+                tick()
+                begun.append((item, len(out)))
+                todo.append(None)
+            level, parts = layout(node)
+            todo += (")", *parts[::-1], "(") if level < item[1] else parts[::-1]
     return "".join(out)

@@ -7,8 +7,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import count
-from typing import NamedTuple
+from typing import Any, cast
 
 from p2p.kernel.terms import (
     Abs,
@@ -43,7 +44,8 @@ _SYMBOLS = {
 _OPEN, _APPLIED, _CLOSED = range(3)
 
 
-class _Part(NamedTuple):
+@dataclass(slots=True)
+class _Part:
     """A subterm in its place, with the variables that come into scope there."""
 
     term: Term
@@ -59,6 +61,13 @@ _Layout = tuple[int, Sequence[str | _Part]]
 def _infix(operator: str, left: Term, right: Term) -> _Layout:
     place = _OPEN if isinstance(right, Abs) else _APPLIED
     return _OPEN, (_Part(left, _APPLIED), f" {operator[1:-1]} ", _Part(right, place))
+
+
+def _is_infix(node: App) -> bool:
+    inner = node.function
+    return (
+        type(inner) is App and type(inner.function) is Constant and is_operator(inner.function.name)
+    )
 
 
 def _built(constructor: str, fields: Sequence[Term]) -> _Layout:
@@ -88,7 +97,7 @@ def _branches(branches: Iterable[tuple[str, _Part]], arrow: str) -> list[str | _
         while pieces and isinstance(ending, (Abs, Let)):
             ending = ending.body
         if pieces and isinstance(ending, CasePair):
-            part = part._replace(place=_APPLIED)
+            part.place = _APPLIED
         pieces[:0] = pattern + arrow, part, "; " if pieces else " "
     return [" of { ", *pieces, "}"]
 
@@ -115,10 +124,15 @@ def _layout(
     """The tightest place where the node may stand, and its pieces. `fresh` gives so many names."""
     lam, dot, arrow, _ = _SYMBOLS[notation]
     match node:
-        case App(App(Constant(name), left), right) if is_operator(name):
-            return _infix(name, left, right)
-        case App(function, argument):
-            return _APPLIED, (_Part(function, _APPLIED), " ", _Part(argument, _CLOSED))
+        case App():
+            pieces: list[str | _Part] = []
+            while type(node) is App and not _is_infix(node):
+                pieces += _Part(node.argument, _CLOSED), " "
+                node = node.function
+            if pieces:
+                return _APPLIED, (_Part(node, _APPLIED), *pieces[::-1])
+            left, right = cast(Any, node).function, cast(Any, node).argument
+            return _infix(left.function.name, left.argument, right)
         case Abs():
             lambdas = 0
             while isinstance(node, Abs):
@@ -177,11 +191,12 @@ def show_term(
     """
     out: list[str] = []
     names, taken, holes = list(given), frozenset([*given, *constants]), count()
-    used = 0  # how many of our names are taken
+    ours, used = list[str](), 0  # our names, and how many of them are taken
 
     def fresh(number: int) -> list[str]:
-        tick()
-        return [variable(n, taken) for n in range(used, used + number)]
+        while len(ours) < used + number:
+            ours.append(variable(len(ours), taken))
+        return ours[used : used + number]
 
     # The pieces still due of each node that has been begun, its scope's length, and its `used`.
     begun: list[tuple[Iterator[str | _Part], int, int]] = [(iter([_Part(term)]), len(names), 0)]
@@ -191,8 +206,8 @@ def show_term(
             if isinstance(piece, str):
                 out.append(piece)
                 continue
-            node, place, names[outer:], reserved = piece
-            if isinstance(node, Var):
+            node, place, names[outer:] = piece.term, piece.place, piece.bound
+            if type(node) is Var:
                 if not 0 <= node.index < len(names):
                     raise ValueError(f"variable {node.index} is not bound")
                 name = names[-1 - node.index]
@@ -200,7 +215,8 @@ def show_term(
             elif isinstance(node, Hole):
                 out.append(hole(next(holes)) if hole else _SYMBOLS[notation][3])
             else:
-                used = used_outside + len(piece.bound) + reserved
+                tick()
+                used = used_outside + len(piece.bound) + piece.reserved
                 tightest, inner = _layout(node, fresh, notation, monomorphic)
                 begun.append(
                     (iter(("(", *inner, ")") if place > tightest else inner), len(names), used)

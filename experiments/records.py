@@ -47,7 +47,8 @@ def provenance() -> dict[str, Any]:
         with suppress(metadata.PackageNotFoundError):
             versions[package] = metadata.version(package)
     # Records are published, so they leave out the user's folders.
-    words = [word for word in sys.argv[1:] if not word.startswith(("--runs=", "--files="))]
+    private = "--runs=", "--files=", "--intuitr="
+    words = [word for word in sys.argv[1:] if not word.startswith(private)]
     return {
         "version": VERSION,
         "command": " ".join(["python -m experiments", *words]),

@@ -1,7 +1,8 @@
-"""`make bench`: our engines and Djinn on the same goals, one after another on one core.
+"""`make bench`: our engines and their peers on the same goals, one after another on one core.
 
 Our time for a set is that of one `p2p prove` process, from its start to its end. Djinn has one
-process too, and another after each goal at which it must be stopped. Time-outs count in full.
+process too, and another after each goal at which it must be stopped. intuitR has one for each
+goal. Time-outs count in full.
 """
 
 from __future__ import annotations
@@ -11,6 +12,7 @@ import sys
 import tempfile
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from statistics import median
 
@@ -18,7 +20,7 @@ from tqdm import tqdm
 
 from experiments import records
 from experiments.goals import goal_texts
-from experiments.ours import djinn, families
+from experiments.ours import djinn, families, intuitr, scaling
 from experiments.ours.processes import proving
 from experiments.records import Record, Row
 from experiments.run import Run
@@ -28,6 +30,8 @@ from p2p.syntax.read.files import read_goals, read_text
 from p2p.syntax.read.goal import Source
 
 ENGINES = ("auto", "decide", "context", "context-uniform", "paper", "djinn")
+#: Their answers are unchecked.
+PEERS = ("djinn", "intuitr")
 TIMEOUT = 2.0
 
 _CHAINS, _REPEATS = (200, 500, 1000, 2000), 5
@@ -67,11 +71,12 @@ def _within_listed(row: Row) -> str:
     return f"{sum(0 < (a or 0) <= b for a, b in pairs)}/{len(pairs)}"
 
 
-def _measure(name: str, files: list[Path], engine: str, timeout: float) -> Row:
+def _measure(name: str, files: list[Path], engine: str, timeout: float, peer: Path | None) -> Row:
     goals = [goal for file in files for goal in read_goals(str(file))]
     row: Row = {"set": name, "engine": engine, "stated": "".join(map(_stated, goals))}
-    if engine == "djinn":
-        asked = tqdm(djinn.ask_all(goals, timeout), "djinn", len(goals), leave=False, disable=None)
+    if engine in PEERS:
+        ask_all = partial(intuitr.ask_all, peer) if peer and engine == "intuitr" else djinn.ask_all
+        asked = tqdm(ask_all(goals, timeout), engine, len(goals), leave=False, disable=None)
         answers = [result.to_json() for result in asked]
         row |= {"total_seconds": sum(answer["seconds"] for answer in answers), "peak_bytes": None}
     else:
@@ -101,7 +106,7 @@ def sets_table(record: Record, title: str = "") -> Table:
     lines = []
     for row in record["rows"]:
         peers = {other["engine"]: other for other in record["rows"] if other["set"] == row["set"]}
-        judges = [row["stated"], *(p["statuses"] for e, p in peers.items() if e != "djinn")]
+        judges = [row["stated"], *(p["statuses"] for e, p in peers.items() if e not in PEERS)]
         answers = zip(row["statuses"], *judges, strict=True)
         wrong = sum({"P": "R", "R": "P"}.get(answer) in others for answer, *others in answers)
         counts, total = Counter(row["statuses"]), row["total_seconds"]
@@ -124,7 +129,16 @@ def single_table(record: Record, title: str = "") -> Table:
     return Table(title, ["Goal", "Whole process s", "The goal alone s"], rows, ["", ".3f", ".3f"])
 
 
-def show(run: Run, paths: Sequence[Path], engines: Sequence[str] | None, timeout: float) -> None:
+def show(
+    run: Run,
+    paths: Sequence[Path],
+    engines: Sequence[str] | None,
+    timeout: float,
+    peer: Path | None = None,
+) -> None:
+    """`peer` is intuitR's program, which then runs after the `engines`."""
+    if peer:
+        intuitr.check(peer)
     if not djinn.is_installed() and "djinn" in (engines or ENGINES):
         if engines:
             raise P2PError(djinn.MISSING)
@@ -144,12 +158,14 @@ def show(run: Run, paths: Sequence[Path], engines: Sequence[str] | None, timeout
             Path(scratch, name).write_text("\n".join(texts))
             validation[f"validation, {name}"] = [Path(scratch, name)]
         for name, files in (validation | sets).items():
-            for engine in engines or ENGINES:
+            for engine in [*(engines or ENGINES), *["intuitr"] * bool(peer)]:
                 print(f"{name}: {engine}", file=sys.stderr)
-                rows.append(_measure(name, files, engine, timeout))
+                rows.append(_measure(name, files, engine, timeout, peer))
     single = {"small goal": _SMALL_GOAL} | {f"chain of {n:,}": families.chain(n) for n in _CHAINS}
     header["single"] = [_repeated(name, goal) for name, goal in single.items()]
+    header["scaling"] = scaling.measure_all()
     found = records.write_record(run.folder / f"bench-{timeout:g}s.json", header, rows)
     setting = f"{timeout:g} s and 2 GB a goal, one core of {found['hardware']}"
     sets_table(found, f"Goal sets ({setting}; validation goals of {run.describe()})").show()
     single_table(found, f"Engine auto from a cold start, the median of {_REPEATS} runs").show()
+    scaling.table(found, f"How engine auto scales, the median of {scaling.REPEATS} runs").show()

@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from experiments.records import Row
@@ -24,11 +25,12 @@ class Finished(NamedTuple):
     peak_bytes: int
 
 
-def confine() -> None:
-    """For a child process, before it starts its program."""
+def confine(process: int = 0) -> None:
+    """That process, or else this one, as a child before it starts its program."""
     if sys.platform == "linux":
-        resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_BYTES, MEMORY_BYTES))
-        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+        with suppress(ProcessLookupError):  # it has ended already
+            resource.prlimit(process, resource.RLIMIT_DATA, (MEMORY_BYTES, MEMORY_BYTES))
+            os.sched_setaffinity(process, {max(os.sched_getaffinity(0))})
 
 
 def timed(command: Sequence[str]) -> Finished:

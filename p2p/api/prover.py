@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import partial
 
@@ -18,7 +18,7 @@ from p2p.logic.outcome import Outcome
 from p2p.oracle.checker import Checker, open_checker
 from p2p.paper.procedure.guide import Guide
 from p2p.support.errors import P2PError
-from p2p.support.limits import until, without_collector
+from p2p.support.limits import time_to_free, until, without_collector
 from p2p.support.workers import ordered_map
 from p2p.syntax.read.goal import Hypotheses, Source, read_given, read_goal
 
@@ -56,15 +56,19 @@ def _solve(
     )
     try:
         grace = until(deadline + _GRACE_SECONDS)
-        with without_collector():
+        with ExitStack() as uncollected:
+            uncollected.enter_context(without_collector())
             goal = read_goal(source, settings.given, settings.classical, grace)
-        blank = with_goal(blank, goal)
-        outcome = engine(goal, checker, deadline)
-        if outcome.proofs or outcome.countermodel is not None:
-            with without_collector():
-                result = certified(blank, goal, outcome, request.proofs, grace)
-        else:
-            result = changed(blank, cause="timeout" if time.monotonic() >= deadline else "gave up")
+            blank = with_goal(blank, goal)
+            if not time_to_free():  # a huge goal goes only to `decide`, which makes no cycles
+                uncollected.close()
+            outcome = engine(goal, checker, deadline)
+            if outcome.proofs or outcome.countermodel is not None:
+                with without_collector():
+                    result = certified(blank, goal, outcome, request.proofs, grace)
+            else:
+                is_late = outcome.ran_out or time.monotonic() >= deadline
+                result = changed(blank, cause="timeout" if is_late else "gave up")
         if explainer and result.term:
             result = explained(result, explainer)
     except TimeoutError:

@@ -24,6 +24,8 @@ class Outcome:
     is_typed: bool = False
     #: The engine that answered, if it is not simply the one that was asked.
     engine: str | None = None
+    #: The search was stopped for lack of time, which may be a little before its deadline.
+    ran_out: bool = False
     expansions: int = 0
     guide_seconds: float = 0.0
     checker_seconds: float = 0.0

@@ -11,6 +11,9 @@ from typing import Any, TypeVar
 #: Called now and then by long computations. It raises `TimeoutError` when their time is up.
 Tick = Callable[[], None]
 
+#: So many objects take about that long to free.
+_MANY_OBJECTS, _SECONDS_TO_FREE = 100_000, 0.02
+
 T = TypeVar("T")
 #: A recursive function, written as a generator for `evaluate`, that returns a T.
 Recursion = Generator[Any, Any, T]
@@ -20,9 +23,16 @@ def no_limit() -> None:
     """The `Tick` that never raises."""
 
 
+def time_to_free() -> float:
+    """For the objects that were made `without_collector`. It is 0 unless they are many."""
+    return gc.get_count()[0] // _MANY_OBJECTS * _SECONDS_TO_FREE
+
+
 def until(deadline: float) -> Tick:
+    """It raises soon enough for the work's memory to be freed by then."""
+
     def tick() -> None:
-        if time.monotonic() > deadline:
+        if time.monotonic() + time_to_free() > deadline:
             raise TimeoutError
 
     return tick
@@ -58,6 +68,9 @@ def without_collector() -> Iterator[None]:
         yield
     finally:
         if was_on:
+            if time_to_free() and not gc.get_freeze_count():
+                gc.freeze()  # this pair makes them old, so the next collection passes them by
+                gc.unfreeze()
             gc.enable()
 
 

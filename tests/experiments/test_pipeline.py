@@ -137,6 +137,7 @@ def test_the_benchmark_sets_djinn_beside_us_and_finds_wrong_answers(run, tmp_pat
     tool("djinn")
     monkeypatch.setattr(bench, "_CHAINS", (20,))
     monkeypatch.setattr(bench, "_REPEATS", 1)
+    monkeypatch.setattr(bench.scaling, "SHAPES", ())
     (folder := tmp_path / "mine").mkdir()
     (folder / "a.txt").write_text("~~(p <-> p) & ()  # 99\n# 5\np | ~p # 9\na -> # 1 x\n")
     (folder / "b.p").write_text("% Status (intuit.) : Theorem\nfof(c, conjecture, p).")

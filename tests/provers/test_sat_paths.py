@@ -1,5 +1,6 @@
 """Each way in which `decide` can come to an answer, forced on small goals before a judge."""
 
+import gc
 import math
 from itertools import count
 
@@ -9,10 +10,12 @@ from helpers import assert_proves, sample_goals
 import p2p
 from experiments.ours import families
 from experiments.ours.dyckhoff import provable
+from p2p.api import prover
 from p2p.kernel import kripke
 from p2p.kernel import proofs as kernel
 from p2p.provers.sat import entailment, facts, forward, procedure, resolution, simplify, worlds
 from p2p.provers.sat import solver as sat
+from p2p.support import limits
 from p2p.syntax.read.props import parse_prop
 from p2p.syntax.write.terms import show_term
 
@@ -86,3 +89,11 @@ def test_goals_beyond_a_million_characters_and_20_000_levels_are_read_whole():
 def test_the_time_limit_stops_the_reader_too():
     result = p2p.prove(families.chain(200_000), timeout=1e-9)
     assert (result.status, result.cause, result.expansions) == ("unknown", "timeout", 0)
+
+
+def test_a_search_that_stops_early_to_free_its_memory_has_timed_out(monkeypatch):
+    monkeypatch.setattr(limits, "time_to_free", lambda: 1000 * (not gc.isenabled()))
+    monkeypatch.setattr(prover, "until", lambda deadline: limits.no_limit)
+    result = p2p.prove("a -> a", engine="decide", timeout=100)
+    assert (result.status, result.cause) == ("unknown", "timeout")
+    assert gc.isenabled()

@@ -85,4 +85,4 @@ def decide(goal: Prop, deadline: float) -> Outcome:
         outcome = replace(outcome, countermodel=countermodels.shrink(goal, model, tick))
         if single is False and not fits_a_table(goal):
             outcome = replace(outcome, double_negation=_double_negation(goal, tick))
-    return outcome
+    return replace(outcome, ran_out=outcome.countermodel is None)

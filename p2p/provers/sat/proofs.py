@@ -40,7 +40,7 @@ from p2p.provers.sat.clauses import (
 )
 from p2p.provers.sat.derivations import Derivation, Lemma
 from p2p.provers.sat.facts import Facts
-from p2p.support.limits import Recursion, Tick, evaluate
+from p2p.support.limits import Recursion, Tick, evaluate, ticking
 
 #: The steps that are yet to be written in their one place, by their conclusions.
 _Pending = dict[int, Step]
@@ -108,6 +108,7 @@ class _Writer:
             types.append(types[-1].operands[1])
         term = yield from self.block(branch, types.pop(), inside)
         while types:
+            self.tick()
             term = Abs(term, type=types.pop())
         return term
 
@@ -161,8 +162,10 @@ class _Writer:
         if term.type is FALSE is not prop:
             term = Absurd(term, type=prop)
         for binder, value in reversed(binders):
+            self.tick()
             term = binder(value, term, type=prop)
         self.unbind(depth)
+        self.tick()
         return term
 
     def value(self, step: Step, pending: _Pending) -> Recursion[Term]:
@@ -182,6 +185,7 @@ class _Writer:
         parts: list[Term] = []
         for x in premises:
             parts.append((yield self.value(pending[x], pending)) if x in pending else self.name(x))
+        self.tick()
         if reason is APPLY:
             term = parts[0]
             for argument in parts[1:]:
@@ -212,7 +216,7 @@ def write_proof(facts: Facts, derive: Callable[[Lemma], Derivation], tick: Tick)
             uses.add(lemma.branches)
     timed: list[tuple[tuple[float, ...], Step]] = [
         ((place, inf), step)
-        for place, (fact, step) in enumerate(uses.settled.items())
+        for place, (fact, step) in enumerate(ticking(uses.settled.items(), tick))
         if step and fact in uses.facts
     ]
     shared, formulas = {}, problem.formulas

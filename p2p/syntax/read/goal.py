@@ -21,6 +21,7 @@ from p2p.syntax.read.tptp import looks_like_tptp, parse_tptp
 from p2p.syntax.write.props import show_prop
 
 _CLASSICAL = Theory(classical=True)
+_DECLARING = ("data", "type", "class")
 _MAY_DECLARE = re.compile(r"\b(data|newtype|type|class)\b")
 
 
@@ -127,7 +128,8 @@ def read_goal(
         statement = Statement(problem, (), (), parse_tptp(text, tick))
         text = show_prop(statement.conclusion, "ascii", tick=tick)
     else:
-        own, rest = split_declarations(text) if _MAY_DECLARE.search(text) else ([], text)
+        may_declare = any(word in text for word in _DECLARING) and _MAY_DECLARE.search(text)
+        own, rest = split_declarations(text) if may_declare else ([], text)
         if own and not rest.strip():
             raise ParseError("a goal must follow the declarations", text, len(text.rstrip()))
         statement = parse_statement(rest, tick)

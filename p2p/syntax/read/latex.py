@@ -31,11 +31,11 @@ _PIECE = re.compile(
     """,
     re.VERBOSE,
 )
-_SIGN_OF_LATEX = re.compile(r"(?<!/)\\(?!/)|\$|_\{")
+_BACKSLASH = re.compile(r"\\(?<!/\\)(?!/)")
 
 
 def may_have_latex(text: str) -> bool:
-    return _SIGN_OF_LATEX.search(text) is not None
+    return "$" in text or "_{" in text or _BACKSLASH.search(text) is not None
 
 
 def without_latex(text: str) -> str:

@@ -132,6 +132,7 @@ class Tokens:
             self.plain = without_latex(without_comments(text))
             self._pattern = re.compile(f"({_WORD})", re.VERBOSE)  # a new space opens no comment
         spellings = _SPELLINGS if pattern is GOAL else _OTHER_SPELLINGS
+        self._spans: list[tuple[int, int]] = []
         self.raw: list[str] = []
         self.words: list[str] = []
         for piece in _pieces(self._pattern, self.plain, tick):
@@ -166,19 +167,24 @@ class Tokens:
             self.fail(f"the limit is {MAX_NESTING:,} levels of nesting", cause="too large")
 
     @cached_property
-    def _spans(self) -> list[tuple[int, int]]:
-        return [match.span() for match in self._pattern.finditer(self.plain) if match[1]]
+    def _unplaced(self) -> Iterator[tuple[int, int]]:
+        return (match.span() for match in self._pattern.finditer(self.plain) if match[1])
+
+    def _placed(self, count: int | None = None) -> list[tuple[int, int]]:
+        """The places of at least so many tokens, or of all. An error needs none after its own."""
+        self._spans += islice(self._unplaced, count and max(count - len(self._spans), 0))
+        return self._spans
 
     def span(self, at: int) -> tuple[int, int]:
         """Where the token with this number stands in the text."""
-        if at < len(self._spans):
-            return self._spans[at]
-        end = self._spans[-1][1] if self._spans else 0
+        if at < len(spans := self._placed(at + 1 if at >= 0 else None)):
+            return spans[at]
+        end = spans[-1][1] if spans else 0
         return end, end
 
     def first_from(self, offset: int) -> int:
         """The number of the first token that begins at this place in the text, or after it."""
-        return bisect_left(self._spans, (offset, 0))
+        return bisect_left(self._placed(), (offset, 0))
 
     def written(self, start: int, end: int) -> str:
         """The text from one token up to another, on one line and with no comment."""
@@ -193,7 +199,7 @@ class Tokens:
     def _indents(self) -> list[int]:
         """That of each token's line."""
         found: list[int] = []
-        for at, (start, _) in enumerate(self._spans):
+        for at, (start, _) in enumerate(self._placed()):
             if at and "\n" not in self.gap(at):
                 found.append(found[-1])
             else:

@@ -1,0 +1,97 @@
+"""`make soak`: random goals, with `auto` and `decide` before judges that are not theirs.
+
+Dyckhoff's calculus judges every verdict, and GHC a sample of the proofs as they are printed.
+"""
+
+from __future__ import annotations
+
+import subprocess
+import tempfile
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from random import Random
+
+from tqdm import tqdm
+
+import p2p
+from experiments import records
+from experiments.ours.dyckhoff import provable
+from experiments.ours.families import likely_theorem
+from experiments.records import Record, Row
+from experiments.run import Run
+from experiments.tables import Table
+from p2p.oracle.process import find_ghc
+from p2p.support.errors import P2PError
+from p2p.support.workers import ordered_map
+from p2p.syntax.write.props import show_prop
+
+GOALS, MOST_LEAVES, ENGINES = 1_000_000, 14, ("auto", "decide")
+#: The goals of one piece of work, and how many of its proofs GHC sees from each engine.
+_PIECE, _SAMPLE = 5000, 25
+_COUNTS = ("proved", "refuted", "unsettled", "wrong", "compiled", "rejected")
+
+#: For each engine: its counts, and the goals at which it failed.
+_Findings = dict[str, tuple[Counter[str], list[str]]]
+
+
+def _compiles(ghc: str, results: Sequence[p2p.Result]) -> bool:
+    with tempfile.TemporaryDirectory() as scratch:
+        (module := Path(scratch, "Proofs.hs")).write_text(p2p.render(results, "haskell"), "utf-8")
+        done = subprocess.run([ghc, "-fno-code", "-w", module], capture_output=True, check=False)
+    return not done.returncode
+
+
+def _piece(ghc: str, seed: int, numbers: range) -> _Findings:
+    rng, findings = Random(f"soak {seed} {numbers.start}"), {}
+    goals = [likely_theorem(rng, MOST_LEAVES) for _ in numbers]
+    truths = ["proved" if provable(goal) else "refuted" for goal in goals]
+    for engine in ENGINES:
+        counts, failed, sample = Counter[str](), [], list[p2p.Result]()
+        results = p2p.prove_all([show_prop(goal, "ascii") for goal in goals], engine=engine)
+        for result, truth in zip(results, truths, strict=True):
+            if result.status != truth:
+                counts["wrong" if result.status in ("proved", "refuted") else "unsettled"] += 1
+                failed.append(result.goal)
+                continue
+            counts[truth] += 1
+            if result.proof and len(sample) < _SAMPLE:
+                sample.append(result)
+        suspects = sample if sample and not _compiles(ghc, sample) else []
+        rejected = [result.goal for result in suspects if not _compiles(ghc, [result])]
+        counts.update(compiled=len(sample) - len(rejected), rejected=len(rejected))
+        findings[engine] = counts, failed + rejected
+    return findings
+
+
+@contextmanager
+def _worker(ghc: str, seed: int) -> Iterator[Callable[[range], _Findings]]:
+    yield partial(_piece, ghc, seed)
+
+
+def table(record: Record, title: str = "") -> Table:
+    rows = [[row["engine"], record["goals"], *map(row.get, _COUNTS)] for row in record["rows"]]
+    headers = ["Engine", "Goals", "Proved", "Refuted", "Unknown or error", "Wrong"]
+    return Table(title, [*headers, "GHC accepts", "GHC rejects"], rows, ["", *[","] * 7])
+
+
+def show(run: Run, goals: int = GOALS) -> None:
+    """Fails if a judge disagrees. The record lists those goals."""
+    ghc, began = find_ghc("make soak"), time.monotonic()
+    header = records.provenance() | {"seed": run.seed, "goals": goals, "leaves": MOST_LEAVES}
+    rows: list[Row] = [{"engine": e, **dict.fromkeys(_COUNTS, 0), "failed": []} for e in ENGINES]
+    pieces = [range(start, min(start + _PIECE, goals)) for start in range(0, goals, _PIECE)]
+    done = ordered_map(partial(_worker, ghc, run.seed), pieces, run.jobs)
+    for findings in tqdm(done, "soak", len(pieces), leave=False, disable=None):
+        for row in rows:
+            counts, failed = findings[row["engine"]]
+            row |= {key: row[key] + counts[key] for key in _COUNTS}
+            row["failed"] += failed
+    header["seconds"] = round(time.monotonic() - began)
+    found = records.write_record(path := run.folder / "soak.json", header, rows)
+    table(found, f"Random goals of up to {MOST_LEAVES} leaves, from seed {run.seed}").show()
+    if failed := [goal for row in rows for goal in row["failed"]]:
+        raise P2PError(f"{len(failed):,} answers failed, as for {failed[0]}. {path} lists them")

@@ -1,5 +1,5 @@
 # Settings reach the commands through the environment, so neither make nor the shell expands them.
-SETTINGS := GOAL GOALS ENGINE CHECKER TIMEOUT PROFILE READING SEED JOBS ENGINES RUNS DEVICE RANKS AGAIN GUIDE MODEL RECORDS FILES
+SETTINGS := GOAL GOALS ENGINE CHECKER TIMEOUT PROFILE READING SEED JOBS ENGINES RUNS DEVICE RANKS AGAIN GUIDE MODEL RECORDS FILES INTUITR
 $(foreach name,$(SETTINGS),$(eval override $(name) := $$(value $(name))))
 export $(SETTINGS)
 
@@ -15,7 +15,7 @@ STAGES := data train train-paper train-adapted train-obligation-free train-seq2s
 	seq2seq-eval report readings seeds shortfall bench-haskell goals fit-weights publish
 
 .NOTPARALLEL:
-.PHONY: help setup ghc djinn judges prove test lint reproduce synth-eval bench bench-step \
+.PHONY: help setup ghc djinn judges prove test lint reproduce synth-eval bench bench-step soak \
 	train-context context-designs hard-eval $(STAGES)
 
 help:
@@ -40,7 +40,8 @@ help:
 	@echo "make seeds        the headline figures for three seeds (cpu: about two hours)"
 	@echo "make shortfall    retrain the main model with one change at a time (cpu: several hours)"
 	@echo "make goals        write the synthesis goals and the training proofs as text"
-	@echo "make bench        time our engines and Djinn [FILES='goals.txt folder' TIMEOUT= ENGINES=]"
+	@echo "make bench        time our engines and their peers [FILES='goals.txt folder' TIMEOUT= ENGINES= INTUITR=]"
+	@echo "make soak         a million random goals, judged by another procedure and by GHC [GOALS=]"
 	@echo "make bench-haskell    time goals with declarations, and p2p fill. make bench does this too"
 	@echo "make bench-step   time a training step (PROFILE=paper unless given)"
 	@echo "make fit-weights  fit the random proof generator to the paper's tables"
@@ -86,7 +87,10 @@ reproduce synth-eval: setup djinn
 
 bench: .venv/ready djinn
 	@$(EXPERIMENT) $(call option,timeout,TIMEOUT) $(call option,engines,ENGINES) \
-		$(call option,files,FILES)
+		$(call option,files,FILES) $(call option,intuitr,INTUITR)
+
+soak: setup
+	@$(EXPERIMENT) $(call option,goals,GOALS)
 
 train-context context-designs: .venv/ready
 	@$(EXPERIMENT) $(call option,files,FILES)

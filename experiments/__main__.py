@@ -8,11 +8,13 @@ import shlex
 import sys
 from collections.abc import Callable
 from contextlib import nullcontext
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from experiments import goals, report
-from experiments.ours import bench, designs, hard, programs
+from experiments.migration import move_earlier_runs
+from experiments.ours import bench, designs, hard, programs, soak
 from experiments.ours.training import train_context
 from experiments.paper import (
     accuracy,
@@ -42,6 +44,7 @@ from p2p.support.workers import cores
 
 _TRAININGS = tuple(f"train-{model}" for model in MODELS)
 _WITH_MODEL = ("train", "table-acc", "synth-eval")
+_WITH_GOALS = ("synth-eval", "soak")
 _STAGES = (
     "reproduce",
     *STAGES,
@@ -56,6 +59,7 @@ _STAGES = (
     "bench",
     "bench-haskell",
     "bench-step",
+    "soak",
     "fit-weights",
     "publish",
 )
@@ -76,8 +80,8 @@ def _run(arguments: argparse.Namespace) -> int:
     for name in ("jobs", "ranks"):
         if (count := getattr(arguments, name)) < 1:
             raise P2PError(f"{name} must be at least 1, not {count}")
-    if arguments.goals is not None and (arguments.goals < 1 or arguments.stage != "synth-eval"):
-        raise P2PError("GOALS goes with synth-eval, and must be at least 1")
+    if arguments.goals is not None and (arguments.goals < 1 or arguments.stage not in _WITH_GOALS):
+        raise P2PError("GOALS goes with synth-eval or soak, and must be at least 1")
     engines = arguments.engines.split(",") if arguments.engines else None
     synthesis.check_settings(engines, arguments.timeout)
     engines = engines and synthesis.with_control(engines)
@@ -96,6 +100,7 @@ def _run(arguments: argparse.Namespace) -> int:
             raise P2PError(f"READING does not go with {stage}")
         profile = profile.with_reading(arguments.reading)
     run = Run(profile, arguments.seed, arguments.runs, arguments.jobs, arguments.again == "1")
+    move_earlier_runs(replace(run, profile=PROFILES[arguments.profile]))
     if arguments.model and stage == "train":
         with run.writing():
             own_model.train(run, arguments.model, hardware)
@@ -104,7 +109,8 @@ def _run(arguments: argparse.Namespace) -> int:
         guide = own_model.guide(run, arguments.model)
 
     def benchmarks() -> None:
-        bench.show(run, _paths(arguments.files), engines, arguments.timeout or bench.TIMEOUT)
+        timeout, peer = arguments.timeout or bench.TIMEOUT, arguments.intuitr
+        bench.show(run, _paths(arguments.files), engines, timeout, peer and peer.expanduser())
         programs.show(run)
 
     actions: dict[str, Callable[[], object]] = {
@@ -128,6 +134,7 @@ def _run(arguments: argparse.Namespace) -> int:
         "bench": benchmarks,
         "bench-haskell": lambda: programs.show(run),
         "bench-step": lambda: step_benchmark.show(run),
+        "soak": lambda: soak.show(run, arguments.goals or soak.GOALS),
         "fit-weights": lambda: fit_weights.fit(profile.recipe, run.jobs),
         "publish": lambda: publish(run),
     }
@@ -153,7 +160,7 @@ def main() -> int:
     add("--runs", type=Path, default=Path("runs"), help="where runs keep their files")
     add("--jobs", type=int, default=cores(), help="worker processes (default: one a core)")
     add("--timeout", type=float, help="seconds a goal (default: the profile's)")
-    add("--goals", type=int, help="synth-eval tries only the first so many of each set")
+    add("--goals", type=int, help="how many for soak, or of each set for synth-eval")
     add("--engines", help=f"separated by commas (default: {','.join(synthesis.ENGINES)})")
     add("--checker", choices=CHECKERS, help="default: ghci, or builtin where there is no GHC")
     add("--device", choices=("cpu", "gpu"), default="cpu", help="where to train")
@@ -164,6 +171,7 @@ def main() -> int:
     add(
         "--files", default="", help="goal files or folders to benchmark, or to keep out of training"
     )
+    add("--intuitr", type=Path, help="the path of intuitR's program, for bench to time too")
     add("--records", type=Path, help="a folder of records to report on, in place of the run's")
     arguments = parser.parse_args()
     return guarded("experiments", lambda: cluster.run(partial(_run, arguments)))

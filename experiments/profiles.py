@@ -14,8 +14,10 @@ from p2p.paper.seq2seq.model import Seq2SeqWidths
 from p2p.training.kinds import AnyWidths
 from p2p.training.schedule import Annealing, Schedule
 
+#: The profiles' reading, and the one that they had in records that name none.
+READING, EARLIER_READING = "random", "soft"
 #: The data set of the `paper` and `cpu` profiles.
-FULL = READINGS["soft"]
+FULL = READINGS[READING]
 
 #: What turns the `paper` weights into the `adapted` ones, on the data set `as_searched`.
 ADAPTATION = Schedule(epochs=1, rate=2e-4)
@@ -49,6 +51,7 @@ class Profile:
     narrow: bool = True
     duration: str = "an unknown time"
     context: ContextRecipe = ContextRecipe()
+    reading: str = READING
 
     def training(self, model: str) -> tuple[AnyWidths, Schedule]:
         table: dict[str, tuple[AnyWidths, Schedule]] = {
@@ -67,7 +70,7 @@ class Profile:
         recipe = thinned(READINGS[name], self.recipe.small_size, theirs // ours)
         if recipe == self.recipe:
             return self
-        return replace(self, name=f"{self.name}-{name}", recipe=recipe)
+        return replace(self, name=f"{self.name}-{name}", recipe=recipe, reading=name)
 
 
 PROFILES = {

@@ -102,9 +102,17 @@ class Run:
             own["practice"] = json.loads(json.dumps(asdict(self.profile.context.practice)))
         return own | {"data": self.data.fingerprint}
 
-    def _fits(self, model: str, path: Path) -> bool:
+    def made_with(self, model: str, path: Path) -> dict[str, Any]:
+        """The `settings` that these weights had."""
         about = archive.load(path, "weights")[0].get("about", {}) if path.exists() else {}
-        return all(about.get(key) == value for key, value in self.settings(model).items())
+        return {key: about.get(key) for key in self.settings(model)}
+
+    def _fits(self, model: str, path: Path) -> bool:
+        """The shipped `context` learnt few goals of the data set, and serves with any reading."""
+        found, wanted = self.made_with(model, path), self.settings(model)
+        if model == "context" and path == self.shipped(model):
+            found["data"] = wanted["data"]
+        return found == wanted
 
     def own_weights(self, model: str) -> Path | None:
         path = self.folder / model / "weights.npz"

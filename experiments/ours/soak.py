@@ -29,10 +29,12 @@ from p2p.support.errors import P2PError
 from p2p.support.workers import ordered_map
 from p2p.syntax.write.props import show_prop
 
-GOALS, MOST_LEAVES, ENGINES = 1_000_000, 14, ("auto", "decide")
+GOALS, MOST_LEAVES = 1_000_000, 14
+#: Each engine gets one in so many of the goals. `auto` takes longer, to rank its proofs.
+ENGINES = {"decide": 1, "auto": 10}
 #: The goals of one piece of work, and how many of its proofs GHC sees from each engine.
 _PIECE, _SAMPLE = 5000, 25
-_COUNTS = ("proved", "refuted", "unsettled", "wrong", "compiled", "rejected")
+_COUNTS = ("goals", "proved", "refuted", "unsettled", "wrong", "compiled", "rejected")
 
 #: For each engine: its counts, and the goals at which it failed.
 _Findings = dict[str, tuple[Counter[str], list[str]]]
@@ -49,10 +51,11 @@ def _piece(ghc: str, seed: int, numbers: range) -> _Findings:
     rng, findings = Random(f"soak {seed} {numbers.start}"), {}
     goals = [likely_theorem(rng, MOST_LEAVES) for _ in numbers]
     truths = ["proved" if provable(goal) else "refuted" for goal in goals]
-    for engine in ENGINES:
+    for engine, step in ENGINES.items():
         counts, failed, sample = Counter[str](), [], list[p2p.Result]()
-        results = p2p.prove_all([show_prop(goal, "ascii") for goal in goals], engine=engine)
-        for result, truth in zip(results, truths, strict=True):
+        results = p2p.prove_all([show_prop(goal, "ascii") for goal in goals[::step]], engine=engine)
+        for result, truth in zip(results, truths[::step], strict=True):
+            counts["goals"] += 1
             if result.status != truth:
                 counts["wrong" if result.status in ("proved", "refuted") else "unsettled"] += 1
                 failed.append(result.goal)
@@ -73,7 +76,7 @@ def _worker(ghc: str, seed: int) -> Iterator[Callable[[range], _Findings]]:
 
 
 def table(record: Record, title: str = "") -> Table:
-    rows = [[row["engine"], record["goals"], *map(row.get, _COUNTS)] for row in record["rows"]]
+    rows = [[row["engine"], *map(row.get, _COUNTS)] for row in record["rows"]]
     headers = ["Engine", "Goals", "Proved", "Refuted", "Unknown or error", "Wrong"]
     return Table(title, [*headers, "GHC accepts", "GHC rejects"], rows, ["", *[","] * 7])
 

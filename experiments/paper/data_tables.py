@@ -18,7 +18,8 @@ def record(run: Run) -> Record:
         return found
     sizes = np.bincount(np.concatenate([data.training.proof_sizes, data.validation.proof_sizes]))
     rules = np.bincount(data.training.rules, minlength=len(Rule)).tolist()
-    header = run.header() | {"rules": {rule.name: rules[rule] for rule in Rule}}
+    header = run.header() | {"reading": run.profile.reading}
+    header["rules"] = {rule.name: rules[rule] for rule in Rule}
     rows = [{"size": size, "proofs": count} for size, count in enumerate(sizes.tolist()) if count]
     return records.write_record(path, header, rows)
 

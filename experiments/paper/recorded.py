@@ -33,8 +33,13 @@ def preview_synthesis(run: Run) -> None:
         print("\nNow measuring on this machine. GOALS=10 gives a quick look.\n", flush=True)
 
 
-def _explain(run: Run, target: str, found: Iterable[Record], missing: Iterable[str]) -> None:
+def _explain(
+    run: Run, reading: str, target: str, found: Iterable[Record], missing: Iterable[str]
+) -> None:
     setting = run.setting.removesuffix(" SEED=0")
+    if reading != run.profile.reading:
+        setting += f" READING={reading}"
+        print(f"\nThe data set was the reading `{reading}`, and not `{run.profile.reading}`.")
     origins = sorted({f"{r['date']}, commit {r['commit']}, {r['hardware']}" for r in found})
     if names := ", ".join(missing):
         print(f"\nNot run with this profile: {names}.")
@@ -54,7 +59,7 @@ def show_accuracy(run: Run) -> bool:
     for record in found.values():
         accuracy.print_table(record, f"{run.describe()}, recorded")
     missing = (model for model in published.ACCURACIES if model not in found)
-    _explain(run, "table-acc", found.values(), missing)
+    _explain(run, evidence.reading, "table-acc", found.values(), missing)
     return True
 
 
@@ -65,5 +70,5 @@ def show_synthesis(run: Run) -> bool:
     checkers = " and ".join(sorted({r["checker"] for r in found} - {"none"})) or "no"
     synthesis.print_tables(found, f"{run.describe()}, {checkers} checker, recorded")
     missing = (engine for engine in synthesis.ENGINES if not evidence.longest(engine))
-    _explain(run, "synth-eval", found, missing)
+    _explain(run, evidence.reading, "synth-eval", found, missing)
     return True

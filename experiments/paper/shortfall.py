@@ -21,11 +21,12 @@ from p2p.nn.store import load_as
 from p2p.paper.network.model import Network
 from p2p.training.evaluation import accuracy as share_right
 
+_FIRM = "random proofs close at once"
 TRIALS = (
     "unchanged",
     "no weight decay",
     "no decay, and an earlier rate drop",
-    "random proofs close at once",
+    _FIRM,
     "the next seed",
 )
 #: Nodes below this depth come mostly from the random proofs.
@@ -52,7 +53,10 @@ def trials(run: Run) -> dict[str, Run]:
         changed("firm", recipe=firm),
         replace(run, seed=(run.seed + 1) % 2**32),
     )
-    return dict(zip(TRIALS, runs, strict=True))
+    found = dict(zip(TRIALS, runs, strict=True))
+    if not any(band.closing for band in recipe.bands):
+        del found[_FIRM]  # they do already
+    return found
 
 
 def _measure(name: str, trial: Run, hardware: Hardware | None) -> Row:
@@ -111,7 +115,7 @@ def table(record: Record, title: str = "") -> Table:
         figures = *row["accuracy"], row["training_accuracy"], *_by_depth(nodes, right)
         rows.append([row["trial"], *figures])
     done = {row["trial"] for row in record["rows"]}
-    rows += ([name, "not run", *[None] * 7] for name in TRIALS if name not in done)
+    rows += ([name, "not run", *[None] * 7] for name in TRIALS if name not in done | {_FIRM})
     headers = ["Trial", "Validation", "Low", "High", "Training", f"Depths 1-{SHALLOW}", "Deeper"]
     headers += ["Deeper nodes", "At the paper's depths"]
     return Table(title, headers, rows, [""] + [".2f"] * 8)

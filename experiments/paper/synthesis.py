@@ -111,8 +111,6 @@ def source(run: Run, engine: str) -> str:
     """What the engine runs with. Raises `P2PError` if that is missing."""
     if engine == "djinn" and not djinn.is_installed():
         raise P2PError(djinn.MISSING)
-    if engine == "auto":
-        return "the shipped context weights, to shorten large proofs"
     model = model_of(engine)
     return run.describe_weights(model) if model in ALL_MODELS else "no network"
 

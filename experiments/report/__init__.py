@@ -21,9 +21,10 @@ def gather(run: Run) -> None:
     rows = []
     for model in ALL_MODELS:
         try:
-            rows.append({"model": model, "weights": run.digest(model), **run.settings(model)})
+            settings = run.made_with(model, run.weights(model))
         except NoWeights:
             continue
+        rows.append({"model": model, "weights": run.digest(model), **settings})
         log = run.folder / model / "training.json"
         if not run.own_weights(model):
             log = records.RESULTS / run.profile.name / log_name(model)

@@ -142,7 +142,8 @@ def _proves(engine: str, goals: str, evidence: Evidence) -> Finding:
 def _rivals(evidence: Evidence, rival: str) -> tuple[Record, Record, float]:
     """Procedure 1 and another engine with one checker, and the limit that both had."""
     other = evidence.longest(rival)
-    ours = other and evidence.longest("paper", None if rival in DECIDERS else other["checker"])
+    checker = other["checker"] if other and rival not in DECIDERS else None
+    ours = evidence.longest("paper", checker, beside=other)
     if not other or not ours:
         raise _NotRun
     return ours, other, min(ours["timeout"], other["timeout"])

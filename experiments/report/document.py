@@ -9,7 +9,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from experiments.ours import bench, designs, hard, programs
+from experiments.ours import bench, designs, hard, programs, scaling, soak
 from experiments.paper import (
     accuracy_tables,
     data_tables,
@@ -278,8 +278,7 @@ class Document:
             self.say(
                 "Goals proved, of those that the paper's engines had. `adapted` is Procedure 1 "
                 "with its network trained further. `context-uniform` is the search of `context`, "
-                "with its moves ordered by hand. `decide` and Djinn have no network, and `auto` "
-                "loads that of `context` to shorten large proofs."
+                "with its moves ordered by hand. `decide`, `auto` and Djinn have no network."
             )
             self.parts.append(synthesis_tables.at_equal_limits(found).markdown())
             self.solved("-ours", {record["engine"] for record in found})
@@ -326,8 +325,9 @@ class Document:
             self.say(
                 "### Benchmarks",
                 "From `make bench`: one process for each set, on one core and in 2 GB. Time-outs "
-                "count in full, and Djinn is started again after each. Our proofs and "
-                "countermodels are all checked. An answer is wrong if it goes against one of those "
+                "count in full, and Djinn is started again after each. intuitR has a process for "
+                "each goal. Our proofs and countermodels are all checked, and the peers' answers "
+                "are not. An answer is wrong if it goes against one of those "
                 "or a problem's own header. Peak memory is an upper bound, as it is never less "
                 "than the launcher's.",
             )
@@ -339,6 +339,13 @@ class Document:
                 "#### Single goals", "Engine `auto` from a cold start, the median of five runs."
             )
             self.table("bench-single", bench.single_table(record))
+            if "scaling" in record:
+                self.say(
+                    "#### Scaling",
+                    f"Engine `auto`, the median of {scaling.REPEATS} runs, from the goal's text to "
+                    "its checked proof's. Memory is what the goal adds to the peak of its process.",
+                )
+                self.table("bench-scaling", scaling.table(record))
         if haskell := self.evidence.haskell:
             self.say(
                 "### Haskell",
@@ -347,3 +354,11 @@ class Document:
                 "module's is that of the whole of `p2p fill`, with GHCi.",
             )
             self.table("haskell", programs.table(haskell))
+        if found := self.evidence.soak:
+            self.say(
+                "### Soak",
+                f"From `make soak`: random goals of up to {found['leaves']} leaves, at 10 s each. "
+                "A verdict is wrong if Dyckhoff's calculus gives the other. GHC saw a sample of "
+                "the proofs, as they are printed.",
+            )
+            self.table("soak", soak.table(found))

@@ -6,7 +6,9 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
+from experiments.paper.recipes import READINGS
 from experiments.paper.synthesis import ENGINES
+from experiments.profiles import EARLIER_READING
 from experiments.records import Record, Row, read_json, read_record
 from p2p.support.errors import P2PError
 
@@ -28,6 +30,7 @@ class Evidence:
     duration: Record | None
     benchmarks: list[Record]
     haskell: Record | None
+    soak: Record | None
     hard: list[Record]
     designs: Record | None
     readings: Record | None
@@ -58,9 +61,9 @@ class Evidence:
             return rank, record["checker"] != "ghci", record["timeout"]
 
         # Each row of these has a data set of its own, or needs none.
-        readings, seeds, haskell = (
-            read_record(path) if path.exists() else None
-            for path in (folder / f"{name}.json" for name in ("readings", "seeds", "haskell"))
+        readings, seeds, haskell, soak, designs = (
+            read_record(path) if (path := folder / f"{name}.json").exists() else None
+            for name in ("readings", "seeds", "haskell", "soak", "context-designs")
         )
         logs = {model: folder / log_name(model) for model in models}
         return cls(
@@ -73,20 +76,36 @@ class Evidence:
             next(iter(current("reproduce.json")), None),
             sorted(current("bench-*.json"), key=lambda record: record["timeout"]),
             haskell,
+            soak,
             sorted(current("hard-*.json"), key=order),
-            next(iter(current("context-designs.json")), None),
+            designs,
             readings,
             seeds,
             next(iter(current("shortfall.json")), None),
             next(iter(current("step-benchmark.json")), None),
         )
 
-    def longest(self, engine: str, checker: str | None = None) -> Record | None:
-        """An engine's run with the longest limit, through GHCi if it has one."""
+    @property
+    def reading(self) -> str:
+        suffix = self.data["profile"].partition("-")[2]
+        return str(self.data.get("reading", suffix if suffix in READINGS else EARLIER_READING))
+
+    def longest(
+        self, engine: str, checker: str | None = None, beside: Record | None = None
+    ) -> Record | None:
+        """An engine's run with the longest limit, through GHCi if it has one.
+
+        To be set `beside` another record, one from the same machine comes first.
+        """
+        machine = beside and beside["hardware"]
         found = [
             r for r in self.synthesis if r["engine"] == engine and checker in (None, r["checker"])
         ]
-        return max(found, key=lambda r: (r["checker"] == "ghci", r["timeout"]), default=None)
+        return max(
+            found,
+            key=lambda r: (r["checker"] == "ghci", r["hardware"] == machine, r["timeout"]),
+            default=None,
+        )
 
     def longest_of_each(self) -> list[Record]:
         engines = dict.fromkeys(record["engine"] for record in self.synthesis)

@@ -46,7 +46,7 @@ def differences(evidence: Evidence) -> Table:
         [
             "Data set",
             f"{sum(published.SIZES.values()):,} proofs",
-            f"{proofs:,} proofs, from our reading of its generators",
+            f"{proofs:,} proofs, from our reading `{evidence.reading}` of its generators",
         ],
         [
             "Baseline",
@@ -124,6 +124,7 @@ def sources(evidence: Evidence) -> Table:
         named[f"hard goals, {r['engine']}, {r['timeout']:g} s, {r['jobs']} at a time"] = r
     named["readings"] = evidence.readings
     named["Haskell"] = evidence.haskell
+    named["soak"] = evidence.soak
     named["seeds"] = evidence.seeds
     named["accuracy, one change at a time"] = evidence.shortfall
     named["training step"] = evidence.step

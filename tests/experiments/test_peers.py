@@ -63,14 +63,17 @@ def test_the_benchmark_takes_intuitr_by_its_path(run, peer, tmp_path, monkeypatc
 
 
 @pytest.fixture
-def soaking(ghc, tmp_path):
+def soaking(ghc, tmp_path, monkeypatch):
+    monkeypatch.setattr(soak, "ENGINES", dict.fromkeys(soak.ENGINES, 1))
     return Run(PROFILES["smoke"], 0, tmp_path, 1)
 
 
 def test_the_soak_counts_every_goal(soaking):
+    soak.ENGINES["auto"] = 2
     soak.show(soaking, 60)
-    for row in json.loads((soaking.folder / "soak.json").read_text())["rows"]:
-        assert row["proved"] + row["refuted"] == 60
+    rows = json.loads((soaking.folder / "soak.json").read_text())["rows"]
+    for row, count in zip(rows, (60, 30), strict=True):
+        assert row["proved"] + row["refuted"] == row["goals"] == count
         assert row["compiled"] == min(row["proved"], 25) > 0
 
 

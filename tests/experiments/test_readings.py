@@ -70,11 +70,11 @@ def test_a_data_set_of_another_recipe_is_kept(run):
 
 
 def test_the_weights_of_a_published_reading_are_those_of_its_records(tmp_path):
-    run = Run(PROFILES["cpu"].with_reading("random"), 0, tmp_path, 1)
+    run = Run(PROFILES["cpu"].with_reading("soft"), 0, tmp_path, 1)
     path = run.shipped("paper")
     [row] = records.read_record(path.with_name("models.json"))["rows"]
     assert hashlib.sha256(path.read_bytes()).hexdigest().startswith(row["weights"])
     assert p2p.prove("a -> (a -> b) -> b", engine="paper", model=path).status == "proved"
     assert not recorded.show_accuracy(run)  # it is computed
     assert replace(run, seed=1).shipped("paper") is None
-    assert run.setting == "PROFILE=cpu READING=random SEED=0"
+    assert run.setting == "PROFILE=cpu READING=soft SEED=0"

@@ -37,7 +37,7 @@ def test_known_values():
     assert intervals.two_sample_test(449, 500, 466, 500) > 0.05
 
 
-@pytest.mark.parametrize("profile", headlines.COLUMNS)
+@pytest.mark.parametrize("profile", sorted(folder.name for folder in RESULTS.iterdir()))
 def test_the_committed_report_is_what_its_records_give(tmp_path, profile):
     recorded = RESULTS / profile
     text = report.write(recorded, tmp_path).read_text()
@@ -62,6 +62,17 @@ def test_the_readme_has_the_tables_that_the_records_give():
 
 def verdict(evidence, words):
     return next(found for claim, found, _ in verdicts(evidence).rows if words in claim)
+
+
+def test_engines_are_compared_on_one_machine_where_the_records_allow():
+    evidence = Evidence.load(RESULTS / "cpu")
+    here, there = (
+        evidence.longest("paper") | {"hardware": machine, "timeout": limit}
+        for machine, limit in (("here", 10), ("there", 180))
+    )
+    evidence = replace(evidence, synthesis=[here, there])
+    assert evidence.longest("paper") is there
+    assert evidence.longest("paper", beside={"hardware": "here"}) is here
 
 
 def test_verdicts_follow_the_numbers():

@@ -43,5 +43,7 @@ def test_the_table_splits_and_reweights_by_depth():
 
 def test_an_empty_record_shows_only_the_papers_figures():
     theirs, *ours = shortfall.table({"rows": []}).rows
-    assert [row[:2] for row in ours] == [[name, "not run"] for name in shortfall.TRIALS]
+    assert [row[:2] for row in ours] == [
+        [name, "not run"] for name in shortfall.TRIALS if "close" not in name
+    ]
     assert theirs[-1] == pytest.approx(96.79, abs=0.01)

@@ -12,7 +12,6 @@ from tqdm import tqdm
 
 from p2p.kernel.props import Prop
 from p2p.kernel.terms import Rule
-from p2p.logic.inference import subterm_types
 from p2p.paper import paths
 from p2p.paper.data.dataset import Proofs
 from p2p.paper.procedure.guide import Guide, Scorer
@@ -69,6 +68,6 @@ def guided_rules(guide: Guide, proofs: Proofs) -> Array:
     for index in tqdm(range(len(proofs)), "accuracy", leave=False, disable=None):
         goal, proof = proofs.goal(index), proofs.proof(index)
         places = (path for path, _ in paths.positions(proof))
-        holes = list(zip(places, subterm_types(proof, goal) or [], strict=True))
+        holes = list(zip(places, proofs.obligations(index), strict=True))
         answers.append(np.argmax(guide.for_goal(goal)(holes), axis=1))
     return np.concatenate(answers)

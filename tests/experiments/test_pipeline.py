@@ -19,14 +19,17 @@ from experiments.paper import (
     synthesis_tables,
     translation,
 )
-from experiments.paper.own_guide import OwnGuide
+from experiments.paper.own_guide import OwnGuide, guided_rules
+from p2p.api.models import load_guide
 from p2p.nn.store import load_as
+from p2p.paper.data.build import as_searched
 from p2p.paper.network.batching import Batch
 from p2p.paper.network.model import Network, Widths
 from p2p.paper.seq2seq.tokens import to_tokens
 from p2p.support.errors import P2PError
 from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
+from p2p.training.evaluation import predicted_rules
 
 
 def test_the_data_tables_count_the_data(run, capsys):
@@ -116,6 +119,14 @@ def test_the_guide_in_the_manual_is_evaluated_like_our_own(run, tmp_path, capsys
     assert [row["index"] for row in own] == [row["index"] for row in control]
     assert any(row["status"] == "proved" for row in own)
     assert "guide-ByShape" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("reading", ["finished", "random"])
+def test_a_guide_is_scored_on_the_obligations_that_the_network_gets(run, reading):
+    proofs = (as_searched(run.data, 0) if reading == "random" else run.data).validation
+    path = run.weights("paper")
+    answers = guided_rules(load_guide("paper", path), proofs)
+    assert (answers == predicted_rules(load_as(Network, path)[0], proofs)).all()
 
 
 @pytest.mark.parametrize(

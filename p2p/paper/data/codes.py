@@ -34,12 +34,17 @@ def encode_prop(prop: Prop, numbers: dict[Prop, int] | None = None) -> list[int]
     return code
 
 
-def decode_prop(code: Sequence[int]) -> Prop:
-    """The proposition with this code, over the atoms a, b, …, z, a1, b1, …"""
+def decode_prop(code: Sequence[int], fixed: int | None = None) -> Prop:
+    """The proposition with this code, over the atoms a, b, …, z, a1, b1, …
+
+    Those after the first `fixed` are open types: ?1, ?2, …
+    """
     stack: list[Prop] = []
     for item in reversed(code):
         if item < 0:
             stack.append(_CONNECTIVES[item](stack.pop(), stack.pop()))
+        elif fixed is not None and item > fixed:
+            stack.append(Atom(f"?{item - fixed}"))
         else:
             lap, letter = divmod(item - 1, len(ascii_lowercase))
             stack.append(Atom(f"{ascii_lowercase[letter]}{lap or ''}"))

@@ -127,6 +127,12 @@ class Proofs:
     def proof(self, index: int) -> Term:
         return decode_term(self._code(index)[1])
 
+    def obligations(self, index: int) -> list[Prop]:
+        """The Q of each node of that proof, as it is stored."""
+        one = self.take(np.array([index]))
+        codes = np.split(one.obligation_codes, starts(one.obligation_sizes)[1:])
+        return [decode_prop(code.tolist(), int(one.goal_codes.max())) for code in codes]
+
     def batches(self, order: Array, quadruples: int) -> list[Array]:
         """Cut `order` into runs of whole proofs that average `quadruples` quadruples."""
         numbers = starts(self.proof_sizes[order]) // quadruples

@@ -26,8 +26,8 @@ from p2p.provers.sat.worlds import Candidate, WorldSearch
 from p2p.support.limits import Tick, at_most, until, without_collector
 
 #: That a refuted goal holds classically is only a remark. If the truth table is too large to
-#: confirm it, a proof has so many ticks.
-_CLASSICAL_STEPS = 5000
+#: confirm it, a proof has so many ticks to be found, and to be written.
+_CLASSICAL_STEPS, _WRITING_STEPS = 2000, 20_000
 #: The work of going forward, for each variable, and the solver's calls before it begins.
 _FORWARD, _FIRST_CALLS = 20, 5
 
@@ -47,15 +47,15 @@ def _countermodel(worlds: WorldSearch) -> Candidate | None:
     return worlds.run()
 
 
-def _proof(worlds: WorldSearch) -> Term:
+def _proof(worlds: WorldSearch, tick: Tick) -> Term:
     derive = partial(entailment.derive, worlds.forward, worlds.tick)
-    return write_proof(worlds.facts, derive, worlds.tick)
+    return write_proof(worlds.facts, derive, tick)
 
 
 def _double_negation(goal: Prop, tick: Tick) -> Term | None:
     """By Glivenko's theorem, ¬¬A has a proof just if A holds classically."""
     with _searching(negation(negation(goal)), at_most(_CLASSICAL_STEPS, tick)) as worlds:
-        return None if _countermodel(worlds) else _proof(worlds)
+        return None if _countermodel(worlds) else _proof(worlds, at_most(_WRITING_STEPS, tick))
 
 
 def falsifying(goal: Prop, tick: Tick) -> Countermodel | None:
@@ -78,7 +78,7 @@ def decide(goal: Prop, deadline: float) -> Outcome:
             finally:
                 outcome = replace(outcome, expansions=worlds.calls)
         if root is None:
-            return replace(outcome, proofs=(simplify.tidy(_proof(worlds), tick),))
+            return replace(outcome, proofs=(simplify.tidy(_proof(worlds, tick), tick),))
         # From here on the answer stands, and only gets better while there is time.
         model = countermodels.extract(worlds.problem, root, tick)
         outcome = replace(outcome, countermodel=model)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import atexit
 import gc
 import io
 import os
@@ -62,6 +63,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     if rest:  # argparse takes only the first run of goals, but they may also follow the options
         arguments.goals += rest
     # A search makes many small objects, which the collector would scan too often.
-    gc.freeze()
     gc.set_threshold(20_000)
+    atexit.register(gc.freeze)  # which spares the last collection
     return guarded("p2p", lambda: arguments.run(arguments))

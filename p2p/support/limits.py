@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import math
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
@@ -31,9 +32,14 @@ def time_to_free() -> float:
 def until(deadline: float) -> Tick:
     """It raises soon enough for the work's memory to be freed by then."""
 
+    next_look = -math.inf
+
     def tick() -> None:
-        if time.monotonic() + time_to_free() > deadline:
-            raise TimeoutError
+        nonlocal next_look
+        if (now := time.monotonic()) > next_look:
+            if now + time_to_free() > deadline:
+                raise TimeoutError
+            next_look = min(now + 0.01, deadline)
 
     return tick
 

@@ -176,18 +176,22 @@ class Facts:
         """Cases are many, so they do not chain: `recall` finds them."""
         lemma.time = len(self.settled), len(self.promised), next(self._clock)
         self.kept.append(lemma)
-        self._shelves[lemma.subject, lemma.conclusion].add(lemma)
+        if self._is_shelved(lemma):
+            self._shelves[lemma.subject, lemma.conclusion].add(lemma)
         if not lemma.subject:
             for premise in lemma.premises:
                 self.uses[premise].append(lemma)
         return lemma
+
+    def _is_shelved(self, lemma: Lemma) -> bool:
+        return bool(lemma.subject) or lemma.conclusion in self.problem.implications
 
     def proves_an_implication(self, lemma: Lemma) -> bool:
         """The other lemmas follow from the flat clauses and these."""
         return not lemma.subject and lemma.conclusion in self.problem.implications
 
     def recall(self, conclusion: int, subject: int = 0) -> Lemma | None:
-        """A lemma whose premises hold."""
+        """A case, or the lemma of an implication, whose premises hold."""
         shelf = self._shelves.get((subject, conclusion))
         return shelf.find(self.true) if shelf else None
 
@@ -207,7 +211,8 @@ class Facts:
             self.settled.popitem()
         del self.promised[moment.promised :]
         for lemma in islice(reversed(self.kept), len(self.kept) - moment.kept):
-            self._shelves[lemma.subject, lemma.conclusion].pop()
+            if self._is_shelved(lemma):
+                self._shelves[lemma.subject, lemma.conclusion].pop()
             if not lemma.subject:
                 for premise in lemma.premises:
                     self.uses[premise].pop()

@@ -49,7 +49,7 @@ from p2p.logic.unification import (
     unknowns,
 )
 from p2p.logic.variables import indexed
-from p2p.support.limits import Tick, no_limit
+from p2p.support.limits import Tick, no_limit, ticking
 
 #: Types of variables, outermost binder first, and a type to be proved.
 Judgement = tuple[tuple[Type, ...], Type]
@@ -199,7 +199,7 @@ def annotate(goal: Prop, term: Term, tick: Tick = no_limit, theory: Theory = LOG
     typing = infer(nodes := indexed(term, tick), goal, tick, hasty=True, theory=theory)
     try:
         instances = (each for types in typing.instances.values() for each in types)
-        found = resolve([*typing.types, *instances], unknowns(goal))
+        found = resolve(ticking([*typing.types, *instances], tick), unknowns(goal))
         rest = iter(found[len(typing.types) :])
         for place, types in typing.instances.items():
             nodes[place] = Constant(cast(Constant, nodes[place]).name, (*islice(rest, len(types)),))

@@ -98,7 +98,7 @@ class Document:
             f"# Reproduction report: profile `{data['profile']}`, seed {data['seed']}",
             "## Summary",
             "Sekiyama and Suenaga's results (arXiv 1805.11799, section 6) beside ours, on "
-            f"{data['hardware']}. Our data set and our seq2seq baseline are reconstructions: see "
+            f"{evidence.machines}. Our data set and our seq2seq baseline are reconstructions: see "
             "the [known differences](#known-differences).",
         )
         self.table("summary", headlines.reproduction({f"Ours, `{data['profile']}`": evidence}))

@@ -38,6 +38,11 @@ class Evidence:
     shortfall: Record | None
     step: Record | None
 
+    @property
+    def machines(self) -> str:
+        """Those on which the paper's results were measured."""
+        return " and ".join(sorted({each["hardware"] for each in (self.data, *self.synthesis)}))
+
     @classmethod
     def load(cls, folder: Path) -> Evidence:
         if not (folder / "models.json").exists():

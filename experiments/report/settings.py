@@ -57,7 +57,7 @@ def differences(evidence: Evidence) -> Table:
             else "not run",
         ],
         ["Longest limit a goal", f"{published.SYNTHESIS_TIMEOUT} s", limits or "not run"],
-        ["Machine", "12 cores with GPUs, so times do not compare", evidence.data["hardware"]],
+        ["Machine", "12 cores with GPUs, so times do not compare", evidence.machines],
         [
             "Other engines",
             "None",

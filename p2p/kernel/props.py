@@ -209,6 +209,36 @@ def applied(head: Prop, *arguments: Prop) -> Prop:
     return Data(head.name, *operands)
 
 
+def unapplied(prop: Prop) -> tuple[Atom | Data, Prop] | None:
+    """The inverse of `applied`, for the last argument."""
+    names = (name for name, kind in CONNECTIVES.items() if type(prop) is kind)
+    name = prop.name if isinstance(prop, Data) else next(names, "")
+    if not prop.operands:
+        return None
+    *first, last = prop.operands
+    return Data(name, *first) if first else Atom(name), last
+
+
+def matches(pattern: Prop, prop: Prop, variables: Sequence[Atom], values: dict[Atom, Prop]) -> bool:
+    """Whether `substitute` can make `prop` of `pattern`. `values` gains what that needs."""
+    ours: Any = pattern.operands
+    theirs: Any = prop.operands
+    if not ours:
+        if type(pattern) is Atom and pattern in variables:
+            return values.setdefault(pattern, prop) is prop
+        return pattern is prop
+    if type(pattern) is not Data:
+        is_alike = type(pattern) is type(prop)
+    elif Atom(pattern.name) in variables:
+        is_alike, ours, theirs = bool(theirs), unapplied(pattern), unapplied(prop)
+    else:
+        is_alike = type(prop) is Data and prop.name == pattern.name and len(ours) == len(theirs)
+    for place in range(len(ours) * is_alike):
+        if not matches(ours[place], theirs[place], variables, values):
+            return False
+    return is_alike
+
+
 def substitute(prop: Prop, values: Mapping[Atom, Prop]) -> Prop:
     """`prop` with each atom in `values` replaced, also where it has arguments."""
 

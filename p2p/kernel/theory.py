@@ -7,12 +7,12 @@ arrow in its own fields, however many declarations lie between.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from p2p.kernel.props import Atom, Data, Implies, Prop, subformulas, substitute
+from p2p.kernel.props import Atom, Data, Implies, Prop, matches, subformulas, substitute
 
 #: The types of each constructor's fields. An operator's name is in parentheses.
 Constructors = Mapping[str, tuple[Prop, ...]]
@@ -61,6 +61,8 @@ class Theory:
     constants: Mapping[str, Scheme] = field(default_factory=dict)
     facts: frozenset[Prop] = frozenset()
     classical: bool = False
+    #: By class. The type of each is its head, as in `Eq a => Eq [a]`.
+    instances: Mapping[str, Sequence[Scheme]] = field(default_factory=dict)
 
     def declaration(self, name: str) -> DataType | None:
         return _tuple(len(name) - 1) if name.startswith("(,,") else self.types.get(name)
@@ -74,13 +76,22 @@ class Theory:
         cases = found.constructors.items()
         return {name: tuple(substitute(each, values) for each in fields) for name, fields in cases}
 
+    def holds(self, need: Prop, depth: int = 20) -> bool:
+        """Whether a constraint is a fact, or follows from the facts by so many nested instances."""
+        if need in self.facts or not depth or not isinstance(need, Data):
+            return need in self.facts
+        for variables, needs, head in self.instances.get(need.name, ()):
+            if matches(head, need, variables, values := dict[Atom, Prop]()):
+                return all(self.holds(substitute(each, values), depth - 1) for each in needs)
+        return False
+
     def instance(self, name: str, types: tuple[Prop, ...]) -> Prop | None:
         """A constant's type with these for its variables, if its constraints then hold."""
         scheme = self.constants.get(name)
         if scheme is None or len(types) != len(scheme.variables):
             return None
         values = dict(zip(scheme.variables, types, strict=True))
-        holds = all(substitute(need, values) in self.facts for need in scheme.needs)
+        holds = all(self.holds(substitute(need, values)) for need in scheme.needs)
         return substitute(scheme.type, values) if holds else None
 
     def recursion_on(self, whole: Prop, part: Prop, result: Prop) -> Prop | None:

@@ -98,3 +98,17 @@ def test_currys_paradox_is_refused():
 )
 def test_only_a_strictly_positive_type_opens(declarations, is_positive):
     assert read_goal(f"{declarations}\nT -> Void").theory.can_open("T") == is_positive
+
+
+def test_a_constraint_may_follow_from_instances():
+    def eq(prop):
+        return Data("Eq", prop)
+
+    lists = Scheme((m,), (eq(m),), eq(Data("[]", m)))
+    circle = Scheme((m,), (eq(Data("Loop", m)),), eq(Data("Loop", m)))
+    twins = Scheme((m,), (), eq(Data("Twins", m, m)))
+    theory = Theory(facts=frozenset([eq(a)]), instances={"Eq": [lists, circle, twins]})
+    assert theory.holds(eq(Data("[]", LIST))) and theory.holds(eq(Data("Twins", b, b)))
+    for prop in (Data("[]", b), Data("Maybe", a), Data("Loop", a), Data("Twins", a, b), m):
+        assert not theory.holds(eq(prop))
+    assert not theory.holds(Data("Ord", LIST))

@@ -1,5 +1,7 @@
+import os
+
 import pytest
-from helpers import tool
+from helpers import ENV, tool
 from hypothesis import HealthCheck, settings
 
 from experiments.paper.recipes import READINGS
@@ -15,6 +17,14 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def cache_home(tmp_path_factory):
+    """The tests leave the user's own cache alone."""
+    folder = tmp_path_factory.mktemp("cache")
+    os.environ["XDG_CACHE_HOME"] = ENV["XDG_CACHE_HOME"] = str(folder)
+    return folder
 
 
 @pytest.fixture(scope="session")

@@ -9,7 +9,8 @@ from helpers import ROOT
 
 #: Each imports only from those before it.
 FOLDERS = (
-    "support kernel logic syntax oracle provers nn paper learned training api filling web cli"
+    "support kernel logic syntax oracle provers library nn paper learned training "
+    "api filling web cli"
 ).split()
 
 

@@ -9,7 +9,7 @@ from p2p.api.result import Result, changed
 from p2p.kernel import kripke
 from p2p.kernel import proofs as kernel
 from p2p.kernel.props import Prop, atoms, negation
-from p2p.kernel.terms import Em, Term, size, subterms
+from p2p.kernel.terms import Constant, Em, Term, size, subterms
 from p2p.kernel.theory import LOGIC, Theory
 from p2p.logic.datatypes import translate, type_of
 from p2p.logic.goal import Goal
@@ -95,6 +95,8 @@ def certified(
     found = [checked(proved, with_lambdas(p, len(given)), tick, theory) for p in outcome.proofs]
     terms = found[: listed or 1]
     plain = None if goal.written is goal.prop else () if outcome.is_typed else tuple(terms)
+    if outcome.is_typed and any(isinstance(x, Constant) for t in terms for x in subterms(t)):
+        plain = ()
     if goal.is_classical:
         result = _with_instances(result, goal, terms[0], outcome, tick)
     if plain:

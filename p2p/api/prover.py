@@ -5,8 +5,9 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 from p2p.api.certify import certified
 from p2p.api.engines import ENGINES, PROCEDURE_1, Engine, Request
@@ -21,6 +22,10 @@ from p2p.support.errors import P2PError
 from p2p.support.limits import time_to_free, until, without_collector
 from p2p.support.workers import ordered_map
 from p2p.syntax.read.goal import Hypotheses, Source, read_given, read_goal
+
+if TYPE_CHECKING:
+    from p2p.api.importing import Library
+    from p2p.library.catalogue import Import
 
 DEFAULT_TIMEOUT = 10.0
 MAX_PROOFS = 1000
@@ -38,6 +43,39 @@ class _Settings:
     given: Hypotheses
     explain: bool
     classical: bool
+    imports: Sequence[str | Import]
+    examples: Sequence[str]
+
+
+def _blank(settings: _Settings, source: Source) -> Result:
+    return Result(
+        goal=source.problem or source.text.strip(),
+        name=source.problem,
+        given=list(settings.given_texts) or None,
+        logic="classical" if settings.classical else None,
+        status="unknown",
+        engine=settings.request.engine,
+    )
+
+
+def _stopped(blank: Result, source: Source, error: Exception) -> Result:
+    if isinstance(error, P2PError):
+        return changed(blank, status="error", cause=error.cause, message=source.placed(error))
+    if isinstance(error, MemoryError):
+        return changed(blank, status="error", cause="too large", message="memory ran out")
+    return changed(blank, cause="timeout")
+
+
+def _solve_with_library(settings: _Settings, library: Library, source: Source) -> Result:
+    began, blank = time.monotonic(), _blank(settings, source)
+    deadline = began + settings.timeout
+    try:
+        goal = read_goal(source, settings.given, tick=until(deadline))
+        blank = with_goal(blank, goal)
+        result = library.answer(blank, goal, settings.request.proofs, deadline)
+    except (TimeoutError, MemoryError, P2PError) as error:
+        result = _stopped(blank, source, error)
+    return changed(result, seconds=time.monotonic() - began)
 
 
 def _solve(
@@ -45,15 +83,7 @@ def _solve(
 ) -> Result:
     began, request = time.monotonic(), settings.request
     deadline = began + settings.timeout
-    outcome = Outcome()
-    blank = Result(
-        goal=source.problem or source.text.strip(),
-        name=source.problem,
-        given=list(settings.given_texts) or None,
-        logic="classical" if settings.classical else None,
-        status="unknown",
-        engine=request.engine,
-    )
+    outcome, blank = Outcome(), _blank(settings, source)
     try:
         grace = until(deadline + _GRACE_SECONDS)
         with ExitStack() as uncollected:
@@ -71,12 +101,8 @@ def _solve(
                 result = changed(blank, cause="timeout" if is_late else "gave up")
         if explainer and result.term:
             result = explained(result, explainer)
-    except TimeoutError:
-        result = changed(blank, cause="timeout")
-    except MemoryError:
-        result = changed(blank, status="error", cause="too large", message="memory ran out")
-    except P2PError as error:
-        result = changed(blank, status="error", cause=error.cause, message=source.placed(error))
+    except (TimeoutError, MemoryError, P2PError) as error:
+        result = _stopped(blank, source, error)
     return changed(
         result,
         engine=outcome.engine or request.engine,
@@ -89,6 +115,13 @@ def _solve(
 
 @contextmanager
 def _open_solver(settings: _Settings) -> Iterator[Callable[[Source], Result]]:
+    if settings.imports or settings.examples:
+        from p2p.api.importing import library
+
+        with library(settings.imports, settings.examples) as found:
+            given = settings.given._replace(imported=found.imported)
+            yield partial(_solve_with_library, replace(settings, given=given), found)
+        return
     (name, model, _), checker, explainer = settings.request, settings.checker, None
     engine = ENGINES[name](settings.request)
     if settings.classical:
@@ -118,6 +151,8 @@ def prove_all(
     proofs: int | None = None,
     explain: bool = False,
     logic: Logic = "intuitionistic",
+    imports: Sequence[str | Import] = (),
+    examples: Sequence[str] = (),
 ) -> Generator[Result, None, None]:
     """Like `prove` for each goal in order, with one model and one checker for each of `jobs`."""
     if isinstance(goals, str):
@@ -136,8 +171,17 @@ def prove_all(
     if proofs is not None and not 1 <= proofs <= MAX_PROOFS:
         raise P2PError(f"from 1 to {MAX_PROOFS:,} proofs can be listed, not {proofs}")
     request, classical = Request(engine, model, proofs), is_classical(logic)
+    if isinstance(imports, str) or isinstance(examples, str):
+        raise P2PError("imports and examples each take a list, such as ['Data.List']")
+    if (imports or examples) and (engine != "auto" or classical or explain):
+        raise P2PError(
+            "imports and examples go only with engine auto, in intuitionistic logic, "
+            "and with no model or explanation"
+        )
     hypotheses = read_given(given, classical)
-    settings = _Settings(request, checker, timeout, given, hypotheses, explain, classical)
+    settings = _Settings(
+        request, checker, timeout, given, hypotheses, explain, classical, imports, examples
+    )
     sources = [Source(goal) if isinstance(goal, str) else goal for goal in goals]
     return ordered_map(partial(_open_solver, settings), sources, jobs)
 
@@ -153,12 +197,15 @@ def prove(
     proofs: int | None = None,
     explain: bool = False,
     logic: Logic = "intuitionistic",
+    imports: Sequence[str] = (),
+    examples: Sequence[str] = (),
 ) -> Result:
     """Look for a proof of `goal`, or a countermodel, for up to `timeout` seconds.
 
     `model` is a weights file or a `Guide`, and `checker` is a name or a `Checker`. `given` has
-    hypotheses such as "f :: a -> b", and `proofs` asks for a list of up to so many. A goal that
-    cannot be read gives a result with status "error"; a bad setting raises `P2PError`.
+    hypotheses such as "f :: a -> b", and `proofs` asks for a list of up to so many. The proof may
+    use the functions of the Haskell modules in `imports`, and must make each of `examples` true.
+    A goal that cannot be read gives a result with status "error"; a bad setting raises `P2PError`.
 
     >>> prove("(a, b) -> a").proof
     '\\\\x -> case x of (y, z) -> y'
@@ -173,5 +220,7 @@ def prove(
         proofs=proofs,
         explain=explain,
         logic=logic,
+        imports=imports,
+        examples=examples,
     )
     return result

@@ -18,7 +18,7 @@ from p2p.syntax.write.terms import show_term
 Status = Literal["proved", "refuted", "unknown", "error"]
 
 _KEYS = (
-    "goal name given reading logic status cause proof size proofs unique exhaustive "
+    "goal name given reading logic status cause proof size proofs partial unique exhaustive "
     "excluded_middle intuitionistic countermodel classical holes likelihood steps message engine "
     "seconds expansions"
 ).split()
@@ -72,6 +72,7 @@ class Result:
     logic: Literal["classical"] | None = None
     excluded_middle: list[str] | None = field(default=None, hash=False)
     intuitionistic: bool | None = None
+    partial: list[str] | None = field(default=None, hash=False)
     #: For the formats: the goal as it was read, and the proofs in sums and pairs alone.
     _goal: Goal | None = field(default=None, repr=False, compare=False)
     _plain: tuple[Term, ...] | None = field(default=None, repr=False, compare=False)

@@ -42,6 +42,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--jobs", type=int, default=1, metavar="N", help="goals to work on at once (default: 1)")
     add("--all", type=int, metavar="N", help="list up to N distinct proofs, best first")
+    add(
+        "--import",
+        action="append",
+        default=[],
+        dest="imports",
+        metavar="MODULE",
+        help="an installed Haskell module whose functions may be used; may be repeated",
+    )
+    add(
+        "--example",
+        action="append",
+        default=[],
+        metavar="EXPR",
+        help="Haskell that must be True, in which the goal has its name, or f; may be repeated",
+    )
     add_shared_options(parser)
     parser.set_defaults(run=run)
 
@@ -74,6 +89,8 @@ def run(arguments: argparse.Namespace) -> int:
         proofs=arguments.all,
         explain=arguments.explain,
         logic=arguments.logic,
+        imports=arguments.imports,
+        examples=arguments.example,
     )
     with closing(results):
         tally = print_results(results, arguments.format)

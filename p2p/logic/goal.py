@@ -21,6 +21,15 @@ class Given(NamedTuple):
     type: Prop
 
 
+class Imported(NamedTuple):
+    """What a goal's imports bring into scope. Each name has the module that may qualify it."""
+
+    #: The classes and synonyms, each with its module and its text.
+    declarations: Mapping[str, tuple[str, str]] = {}
+    types: Mapping[str, str] = {}
+    values: Mapping[str, str] = {}
+
+
 class Setting(NamedTuple):
     """What Haskell adds to a goal, as it was written."""
 
@@ -35,6 +44,7 @@ class Setting(NamedTuple):
     arities: Mapping[str, int] = {}
     #: The atom that stands for each applied or recursive type, such as `m a` or `[a]`.
     opaque: Mapping[Atom, Prop] = {}
+    imported: Imported = Imported()
 
 
 class Goal(NamedTuple):

@@ -25,7 +25,7 @@ from pexpect.socket_pexpect import SocketSpawn
 
 from p2p.support.errors import CheckerError
 
-_PROMPT = "<p2p>\n"
+PROMPT = "<p2p>\n"
 _FLAGS = (
     "--interactive -w -ignore-dot-ghci -fdiagnostics-color=never -dppr-cols=1000000 "
     "-fno-diagnostics-show-caret +RTS -A16m -RTS"
@@ -44,10 +44,10 @@ class GhciLost(Exception):
     """The process has ended, or did not answer in time."""
 
 
-def _module() -> Path:
+def haskell_file(name: str) -> Path:
     package = Path(__file__).resolve().parents[1]
-    installed = package / "haskell" / "Oracle.hs"
-    return installed if installed.exists() else package.parent / "haskell" / "Oracle.hs"
+    installed = package / "haskell" / name
+    return installed if installed.exists() else package.parent / "haskell" / name
 
 
 def _kill(process: subprocess.Popen[bytes], channel: socket.socket, scratch: str) -> None:
@@ -100,7 +100,7 @@ class Ghci:
 
     def greeting(self, deadline: float) -> str:
         """What it says as it loads. Nothing can be asked before this."""
-        return self.ask(f":set prompt {json.dumps(_PROMPT)}", deadline)
+        return self.ask(f":set prompt {json.dumps(PROMPT)}", deadline)
 
     def ask(self, line: str, deadline: float, patience: float = math.inf) -> str:
         [answer] = self.ask_each([line], deadline, patience)
@@ -120,15 +120,16 @@ class Ghci:
                 self._socket.settimeout(seconds())
                 self._child.sendline("\n".join(group))
                 for _ in group:
-                    self._child.expect_exact(_PROMPT, timeout=seconds())
-                    yield self._output()
+                    self._child.expect_exact(PROMPT, timeout=seconds())
+                    yield self.output()
         except (pexpect.TIMEOUT, TimeoutError, BlockingIOError) as error:
             raise GhciLost("it did not answer") from error
         except (pexpect.EOF, OSError) as error:
-            said = self._output().strip()[-300:]
+            said = self.output().strip()[-300:]
             raise GhciLost(f"it ended{f' with: {said}' if said else ''}") from error
 
-    def _output(self) -> str:
+    def output(self) -> str:
+        """The last answer, as far as it came."""
         before = self._child.before
         return before.decode(errors="replace") if isinstance(before, bytes) else ""
 
@@ -146,13 +147,14 @@ class GhciProcess(Ghci):
     """With our own module loaded. It runs in that one's folder, where no user's file stands in."""
 
     def __init__(self) -> None:
-        program, module = find_ghc("the ghci checker", " or use the builtin checker"), _module()
+        program = find_ghc("the ghci checker", " or use the builtin checker")
+        self._module = module = haskell_file("Oracle.hs")
         super().__init__(program, [*_FOR_THE_ORACLE.split(), module.name], module.parent, "C")
 
     def wait_until_ready(self, deadline: float) -> None:
         greeting = self.greeting(deadline)
         if "Fits" not in self.ask(":type fits ()", deadline):
-            raise CheckerError(f"GHCi could not load {_module()}:\n{greeting.strip()}")
+            raise CheckerError(f"GHCi could not load {self._module}:\n{greeting.strip()}")
         self.ask(_BUFFER, deadline)
 
     def declare(self, declaration: str, deadline: float, patience: float) -> None:

@@ -39,6 +39,15 @@ def is_operator(name: str) -> bool:
     return name[0] == "(" and name[1] not in ",)"
 
 
+def unqualified(name: str) -> str:
+    """`(Data.Map.!)` becomes `(!)`."""
+    return re.sub(r"^(\(?)(?:[A-Z][\w']*\.)+(?=[^)])", r"\1", name)
+
+
+def qualified(module: str, name: str) -> str:
+    return f"({module}.{name[1:]}" if is_operator(name) else f"{module}.{name}"
+
+
 def is_usable_operator(name: str) -> bool:
     """Whether Haskell lets a function have this name."""
     found = re.fullmatch(r"\(([-!#$%&*+./<=>?@\\^|~][-!#$%&*+./<=>?@\\^|~:]*)\)", name)

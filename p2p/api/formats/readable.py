@@ -101,6 +101,8 @@ def _excluded_middle(result: Result) -> list[str]:
 
 def remarks(result: Result) -> list[str]:
     lines = _excluded_middle(result)
+    if result.partial:
+        lines.append(f"These can fail on some arguments: {', '.join(result.partial)}.")
     if result.proofs is None and result.unique is False:
         lines.append("This is not the only proof: --all N lists more.")
     elif result.exhaustive:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from p2p.kernel.props import Data, implying, subformulas
 from p2p.kernel.theory import LOGIC, Scheme, Theory
-from p2p.logic.goal import Given, Goal, Setting
+from p2p.logic.goal import Given, Goal, Imported, Setting
 from p2p.support.errors import P2PError, ParseError
 from p2p.support.limits import Tick, no_limit
 from p2p.syntax.names import TERM_KEYWORDS, is_usable_operator
@@ -52,6 +52,7 @@ class Hypotheses(NamedTuple):
     given: tuple[Given, ...] = ()
     constants: tuple[tuple[str, str, Scheme], ...] = ()
     declarations: tuple[str, ...] = ()
+    imported: Imported = Imported()
 
 
 def _with(
@@ -121,7 +122,7 @@ def read_goal(
 ) -> Goal:
     """Raises `GoalError`. The text of a TPTP problem becomes its formula in our own notation."""
     text, _, _, problem, before = Source(source) if isinstance(source, str) else source
-    given, constants, declarations = hypotheses or Hypotheses()
+    given, constants, declarations, imported = hypotheses or Hypotheses()
     own: list[str] = []
     check_length(text)
     if is_tptp := problem is not None or looks_like_tptp(text):
@@ -137,12 +138,14 @@ def read_goal(
     if premises or bound:  # a file's other lines are blank between a statement and its context
         text = re.sub(r"\n{3,}", "\n\n", text)
     given = _with(given, premises, classical) if premises else given
-    setting = Setting((*(each.type for each in given), written), constraints, constants)
+    setting = Setting(
+        (*(each.type for each in given), written), constraints, constants, imported=imported
+    )
     written = implying(setting.spelt[:-1], written)
     about = bound, len(premises), is_ambiguous, _CLASSICAL if classical else LOGIC, setting
     goal = Goal(text.strip(), name, given, written, written, *about)
     texts = *declarations, *before, *own
     parts = () if is_tptp and not given else subformulas(written, tick=tick)
-    if texts or constraints or constants or Data in map(type, parts):
+    if texts or constraints or constants or imported.types or Data in map(type, parts):
         return resolved(goal, texts, is_haskell)
     return goal

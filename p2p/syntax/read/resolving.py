@@ -5,7 +5,7 @@ Only the declarations that a goal leads to count for it. A name with none is an 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from p2p.kernel.props import (
@@ -23,11 +23,12 @@ from p2p.kernel.props import (
 from p2p.kernel.theory import PRELUDE, DataType, Scheme, Theory, names_in
 from p2p.logic.datatypes import plain
 from p2p.logic.declarations import Algebraic, Class, Declaration, Synonym, is_variable, types_in
-from p2p.logic.goal import Given, Goal, Setting
+from p2p.logic.goal import Given, Goal, Imported, Setting
 from p2p.logic.unification import Type
 from p2p.support.errors import GoalError, ParseError
 from p2p.support.limits import at_most, no_limit
 from p2p.syntax import base
+from p2p.syntax.names import unqualified
 from p2p.syntax.read.declarations import declared_name, parse_declaration
 from p2p.syntax.read.kinds import Kinds
 from p2p.syntax.write.props import as_written
@@ -36,14 +37,17 @@ from p2p.syntax.write.props import as_written
 _MOST_UNFOLDINGS, _LARGEST = 20_000, 20_000
 
 
-def _needed(props: list[Prop], texts: Sequence[str], has_classes: bool) -> dict[str, Declaration]:
+def _needed(
+    props: list[Prop], texts: Sequence[str], has_classes: bool, imported: Imported
+) -> dict[str, Declaration]:
     """Without classes, `Ordering` is an atom like any other name."""
     own, found = {declared_name(text): text for text in texts}, dict[str, Declaration]()
     todo = sorted(names_in(*props) | own.keys() & {"Either", "Void"})
+    known = {**imported.declarations, **base.DECLARATIONS}
     for name in todo:  # which grows meanwhile
-        if name in found or (name not in own and name not in base.DECLARATIONS):
+        if name in found or (name not in own and name not in known):
             continue
-        module, text = ("", own[name]) if name in own else base.DECLARATIONS[name]
+        module, text = ("", own[name]) if name in own else known[name]
         try:
             declaration = parse_declaration(text)._replace(module=module)
         except ParseError as error:
@@ -89,6 +93,25 @@ class _Expander:
 
     def scheme(self, scheme: Scheme) -> Scheme:
         return Scheme(scheme.variables, tuple(map(self, scheme.needs)), self(scheme.type))
+
+
+def expander(imported: Imported) -> Callable[[Prop], Prop]:
+    """It writes a library's types as `resolved` does those of a goal."""
+    names = map(Atom, [*imported.declarations, "Ordering"])
+    return _Expander(_needed(list(names), (), True, imported))
+
+
+def _as_imported(prop: Prop, imported: Imported) -> Prop:
+    """`Map.Map` is the `Map` that is in scope, whatever the user's own module calls it."""
+
+    def change(node: Prop) -> Prop:
+        if not isinstance(node, (Atom, Data)) or node.name in imported.types:
+            return node
+        if (name := unqualified(node.name)) == node.name or name not in imported.types:
+            return node
+        return Data(name, *node.operands) if isinstance(node, Data) else Atom(name)
+
+    return rebuilt(prop, change)
 
 
 def _with_superclasses(facts: list[Prop], expand: _Expander) -> frozenset[Prop]:
@@ -155,14 +178,17 @@ def _kinds(setting: Setting) -> Kinds:
 
 def resolved(goal: Goal, texts: Sequence[str], is_haskell: bool) -> Goal:
     """`goal` has its types as they were spelt. `texts` are the declarations in force."""
-    setting = goal.setting
+    setting, imported = goal.setting, goal.setting.imported
+    if imported.types:
+        setting = setting._replace(spelt=tuple(_as_imported(p, imported) for p in setting.spelt))
     schemes = [each for _, _, (_, needs, prop) in setting.constants for each in (*needs, prop)]
     mentioned, facts = [*setting.spelt, *setting.constraints, *schemes], list(setting.constraints)
     if any(map(_has_io, mentioned)) and all(declared_name(text) != "IO" for text in texts):
         facts.append(Data("Monad", Atom("IO")))
-    declared = _needed(mentioned + facts, texts, bool(facts or setting.constants))
+    has_classes = bool(facts or setting.constants or imported.types)
+    declared = _needed(mentioned + facts, texts, has_classes, imported)
     setting = setting._replace(declarations=tuple(declared.values()))
-    is_haskell = is_haskell or bool(declared or facts or setting.constants)
+    is_haskell = is_haskell or bool(declared) or has_classes
     try:
         kinds = _kinds(setting)
         is_mixed = not is_haskell and any(" " in name for name in names_in(*mentioned))

@@ -13,7 +13,7 @@ from copy import deepcopy
 from functools import partial
 from textwrap import wrap
 
-from p2p.kernel.props import FALSE, Atom, Data, Or, Prop, implying, subformulas
+from p2p.kernel.props import FALSE, Atom, Data, Implies, Or, Prop, implying, subformulas
 from p2p.kernel.terms import (
     Absurd,
     CaseSum,
@@ -39,7 +39,15 @@ from p2p.logic.declarations import (
 )
 from p2p.logic.goal import Goal
 from p2p.syntax.base import ABSTRACT
-from p2p.syntax.names import HASKELL_KEYWORDS, atom_names, distinct, in_ascii, is_operator
+from p2p.syntax.names import (
+    HASKELL_KEYWORDS,
+    atom_names,
+    distinct,
+    in_ascii,
+    is_operator,
+    qualified,
+    unqualified,
+)
 from p2p.syntax.write.haskell.clauses import calling_itself
 from p2p.syntax.write.haskell.code import Code, Lambda, Name, Tidier
 from p2p.syntax.write.haskell.text import Writer
@@ -87,6 +95,19 @@ def own_values(goal: Goal) -> set[str]:
     }
 
 
+def _imported(goal: Goal) -> dict[str, _Import]:
+    """A constructor comes with its type."""
+    found = {}
+    for name, module in goal.setting.imported.values.items():
+        result = goal.theory.constants[name].type
+        while isinstance(result, Implies):
+            result = result.right
+        is_constructor = name == unqualified(name) and (name[0].isupper() or name[1:2] == ":")
+        owner = unqualified(getattr(result, "name", ""))
+        found[name] = module, f"{owner} (..)" if is_constructor else name
+    return found
+
+
 def _scheme(scheme: Scheme, show: Callable[[Prop], str], is_explicit: bool) -> str:
     variables = " ".join(map(show, scheme.variables)) * is_explicit
     return f"forall {variables}. " * bool(variables) + with_constraints(
@@ -94,7 +115,9 @@ def _scheme(scheme: Scheme, show: Callable[[Prop], str], is_explicit: bool) -> s
     )
 
 
-def _declaration(each: Declaration, show: Callable[[Prop], str]) -> str:
+def show_declaration(
+    each: Declaration, show: Callable[[Prop], str], in_one_line: bool = False
+) -> str:
     head = " ".join(map(show, [Atom(each.name), *each.parameters]))
     if isinstance(each, Synonym):
         return f"type {head} = {show(each.meaning)}"
@@ -103,7 +126,8 @@ def _declaration(each: Declaration, show: Callable[[Prop], str]) -> str:
         lines[0] += f" | {', '.join(each.dependencies)}" * bool(each.dependencies)
         lines[0] += " where" * bool(each.methods)
         lines += (f"  {name} :: {_scheme(s, show, False)}" for name, s in each.methods.items())
-        return "\n".join(lines)
+        is_joined = in_one_line and each.methods
+        return f"{lines[0]} {{{';'.join(lines[1:])} }}" if is_joined else "\n".join(lines)
     cases = []
     for name, fields in each.constructors.items():
         if selectors := each.selectors.get(name):
@@ -155,6 +179,9 @@ class Module:
         return is_new
 
     def _import(self, module: str, item: str) -> None:
+        if item != unqualified(item):
+            self._imports[f"qualified {module}"] = set()
+            return
         self._means(f"type {item.split()[0]}", module)
         self._imports[module].add(item)
 
@@ -179,7 +206,13 @@ class Module:
             *(t for d in own for t in types_in(d)),
         ]
         names = sorted(names_in(*props, *(a for each in own for a in each.parameters)))
-        spell = atom_names(map(Atom, names), _type_name, HASKELL_KEYWORDS | {_SYNONYM})
+        own_names = {each.name for each in own}
+        imported = {x: m for x, m in setting.imported.types.items() if x not in own_names}
+        spell = atom_names(
+            map(Atom, names),
+            lambda name: name if name in imported else _type_name(name),
+            HASKELL_KEYWORDS | {_SYNONYM},
+        )
         synonym = _SYNONYM if goal.prop.size > _LARGE else None
         show = partial(
             show_prop, name=lambda a: spell(a) if a.name in names else a.name, synonym=synonym
@@ -199,6 +232,9 @@ class Module:
             )
             if not spelt[0].isupper() or (name in declared and not declared[name].module):
                 continue
+            if name in imported and name not in declared:
+                self._import(imported[name], name)
+                continue
             if name in declared or is_builtin or (name in ABSTRACT and arity == (name == "IO")):
                 self._import(declared[name].module if name in declared else "Prelude", name)
                 continue
@@ -206,7 +242,7 @@ class Module:
             self._declare(spelt, f"{'class' if name in classes else 'data'} {spelt}{parameters}")
             self._extension("PolyKinds", arity)
         for each in own:
-            self._declare(each.name, _declaration(each, show), values_of(each))
+            self._declare(each.name, show_declaration(each, show), values_of(each))
             self._extension("FunctionalDependencies", isinstance(each, Class) and each.dependencies)
         counts = [len(each.parameters) for each in own if isinstance(each, Class)]
         counts += (len(need.operands) for need in needs)
@@ -218,7 +254,7 @@ class Module:
         return show
 
     def _library(self, goal: Goal) -> dict[str, _Import]:
-        found, own = dict(_ALWAYS), own_values(goal)
+        found, own = _imported(goal) | _ALWAYS, own_values(goal)
         for each in goal.setting.declarations:
             for name in values_of(each) if each.module else ():
                 found[name] = each.module, name if isinstance(each, Class) else f"{each.name} (..)"
@@ -230,7 +266,7 @@ class Module:
         module, item = library[name]
         if name in hidden:
             self._imports[f"qualified {module}"] = set()
-            return f"({module}.{name[1:]}" if is_operator(name) else f"{module}.{name}"
+            return qualified(module, name)
         self._import(module, item)
         return name
 

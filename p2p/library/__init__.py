@@ -1,0 +1,1 @@
+"""Programs from installed Haskell modules. docs/library.md describes the method."""

@@ -2,7 +2,7 @@
 
 A variable that the code does not use yet is an argument of the goal, so a filling that ignores it
 ranks low. One that is used already is only a given, unless the filling would then be a constant.
-The module's other functions come in last, if nothing else will do.
+The module's other functions come in if nothing else will do, and last of all those that it imports.
 """
 
 from __future__ import annotations
@@ -21,9 +21,11 @@ from p2p.filling.session import Binding, Need
 from p2p.filling.source import Source
 from p2p.kernel.props import FALSE
 from p2p.kernel.terms import Constant, Var, size, subterms
+from p2p.library.catalogue import Import, import_of
 from p2p.logic.declarations import is_variable, selectors_of
 from p2p.logic.goal import Goal
 from p2p.support.errors import P2PError
+from p2p.syntax.names import qualified
 from p2p.syntax.read import goal as goals
 from p2p.syntax.read.declarations import parse_declaration
 from p2p.syntax.write.haskell.clauses import calling_itself
@@ -34,6 +36,8 @@ from p2p.syntax.write.models import from_json
 
 _MOST_DECLARATIONS, _MOST_FUNCTIONS = 100, 40
 _TYPE_NAME = re.compile(r"(?<![\w'.])[^\W\da-z_][\w']*(?:\.[^\W\da-z_][\w']*)*")
+#: From a name to its declaration, if it is the user's own or if installed ones are wanted too.
+_LookUp = Callable[[str, bool], str | None]
 
 
 class Answer(NamedTuple):
@@ -48,11 +52,11 @@ class _Offer(NamedTuple):
     arguments: list[Binding]
 
 
-def _declarations(types: Sequence[str], look_up: Callable[[str], str | None]) -> tuple[str, ...]:
+def _declarations(types: Sequence[str], look_up: _LookUp, installed_too: bool) -> tuple[str, ...]:
     """A type whose declaration is beyond us stays abstract."""
     names, found = list(dict.fromkeys(_TYPE_NAME.findall(" ".join(types)))), list[str]()
     for name in names:  # which grows meanwhile
-        if len(found) < _MOST_DECLARATIONS and (text := look_up(name)):
+        if len(found) < _MOST_DECLARATIONS and (text := look_up(name, installed_too)):
             with suppress(P2PError):
                 parse_declaration(text)
                 found.append(text)
@@ -100,28 +104,44 @@ class Filler:
         self,
         source: Source,
         holes: Collection[int],
-        look_up: Callable[[str], str | None],
+        look_up: _LookUp,
         timeout: float,
     ) -> None:
         self.source, self.holes, self.look_up, self.timeout = source, holes, look_up, timeout
         #: Each equation of a function asks for the same goal.
         self._results: dict[tuple[str, ...], Result] = {}
 
-    def _proved(self, need: Need, offer: _Offer) -> Result:
+    def _proved(self, need: Need, offer: _Offer, imports: Sequence[Import] = ()) -> Result:
         given, arguments = offer
         context = f"({', '.join(need.constraints)}) => " * bool(need.constraints)
         text = f"hole :: {context}{''.join(f'({each.type}) -> ' for each in arguments)}{need.type}"
         hypotheses = [f"{each.name} :: {each.type}" for each in given]
-        if (key := (text, *hypotheses)) not in self._results:
+        if (key := (text, *hypotheses, *(each.line for each in imports))) not in self._results:
             types = [*(each.type for each in (*given, *arguments)), need.type, *need.constraints]
-            source = goals.Source(text, declarations=_declarations(types, self.look_up))
-            [self._results[key]] = prove_all([source], given=hypotheses, timeout=self.timeout)
+            source = goals.Source(
+                text, declarations=_declarations(types, self.look_up, not imports)
+            )
+            [self._results[key]] = prove_all(
+                [source], given=hypotheses, timeout=self.timeout, imports=imports
+            )
         return self._results[key]
+
+    def _from_imports(self, need: Need, offer: _Offer) -> Result | None:
+        """A filling that is partial or a constant would only hide the hole."""
+        imports = [Import(module, line, is_optional=True) for module, line in self.source.imports]
+        given = [each for each in offer.given if "forall" not in each.type]
+        found = self._proved(need, offer._replace(given=given), imports or [import_of("Prelude")])
+        return found if found.term and not found.partial and not _is_constant(found) else None
 
     def _written(self, code: Code, goal: Goal, need: Need, at: int) -> str:
         source, own = self.source, {each.name for each in need.bindings} | own_values(goal)
         names = {each: each.hint for each in uses(code) if each.is_outer}
-        writer = Writer(str, lambda name: name not in own, own, names)
+        origins = goal.setting.imported.values
+
+        def refer(name: str) -> str:
+            return qualified(origins[name], name) if name in own and name in origins else name
+
+        writer = Writer(refer, lambda name: name not in own, own, names)
         if not source.stands_alone(at):
             return writer.operand(code, source.is_argument(at))
         if not source.ends_item(at):
@@ -177,6 +197,8 @@ class Filler:
                 need, offer._replace(given=offer.given + functions[:_MOST_FUNCTIONS])
             )
             result = wider if wider.term else result
+        if not result.term and result.status != "error":
+            result = self._from_imports(need, offer) or result
         if not result.term:
             return Answer(reason=_reason(result))
         for node in subterms(result.term):

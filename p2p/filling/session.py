@@ -103,12 +103,14 @@ class Session:
         needs = sorted(filter(None, map(self._need, messages)), key=lambda need: need[2:4])
         return Loaded(needs, "\n".join(errors).replace(str(self._copy), self._shown))
 
-    def _declaration(self, name: str) -> str | None:
+    def _declaration(self, name: str, installed_too: bool) -> str | None:
         """That of a type or class. None if a constructor is out of scope, or we know it already."""
         items = re.split(r"\n(?=\S)", self._ask(f":info {name}"))
         for item in items:
             if name in _KNOWN and re.search(r"-- Defined in .(GHC|Data|Control)\.", item):
                 break
+            if not installed_too and "-- Defined in " in item:
+                continue
             if re.match(r"(data|newtype|type|class) (?!role |family |\S+ ::)", item):
                 text = re.sub(r"\{-#.*?#-\}|\s*-- Defined .*", "", item).replace("[Char]", "String")
                 is_hidden = text[0] in "dn" and re.search(r"\.\.\.|#|[=|]\s*\w+\.\w", text)

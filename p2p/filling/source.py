@@ -18,6 +18,7 @@ _TOKEN = re.compile(
       | \w[\w']* | [-!#$%&*+./<=>?@\\^|~:]+ | .""",
     re.VERBOSE | re.MULTILINE | re.DOTALL,
 )
+_IMPORT = re.compile(r"import (?:safe )?(?:qualified )?([A-Z][\w.']*)[^;\"]*")
 _COMMENT_SIGN = re.compile(r"\{-|-\}")
 _OPENERS, _CLOSERS = ("(", "[", "{"), (")", "]", "}")
 _BEFORE_AN_ITEM = ("let", "where", "do", "of", ";")
@@ -67,6 +68,19 @@ class Source:
         while parts and self.words[2 * len(parts) : 2 * len(parts) + 1] == ["."]:
             parts += self.words[2 * len(parts) + 1 :][:1] or [""]
         return parts
+
+    @property
+    def imports(self) -> list[tuple[str, str]]:
+        """The module of each import, and its declaration on one line, with no comment."""
+        found = []
+        for at, word in enumerate(self.words):
+            if word == "import" and self.begins_line(at):
+                line, end = "", self.tokens[at].offset
+                for text, offset, *_ in self.tokens[at : self._end(at)]:
+                    line, end = line + " " * (offset > end) + text, offset + len(text)
+                if module := _IMPORT.fullmatch(line := line.rstrip(";")):
+                    found.append((module[1], line))
+        return found
 
     def place(self, line: int, column: int) -> int | None:
         at = bisect_left(self._positions, (line, column))

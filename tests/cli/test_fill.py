@@ -120,7 +120,7 @@ def test_fillings_of_several_lines_keep_the_line_ends(ghc, tmp_path):
 
 
 def test_the_command_prints_a_diff_and_says_why_a_hole_is_left(tmp_path):
-    lines = ["module M where", "swap :: (a, b) -> (b, a)", "swap = _", "name :: Int -> String"]
+    lines = ["module M where", "swap :: (a, b) -> (b, a)", "swap = _", "name :: a -> String"]
     lines += ["name n = _", "loop :: a -> b", "loop x = _why", "again :: a -> b", "again = loop"]
     path = module(tmp_path, text := "\n".join(lines))
     done = p2p_command("fill", str(path))

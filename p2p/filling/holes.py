@@ -35,6 +35,7 @@ from p2p.syntax.write.haskell.text import Writer
 from p2p.syntax.write.models import from_json
 
 _MOST_DECLARATIONS, _MOST_FUNCTIONS = 100, 40
+_PRELUDE = import_of("Prelude")
 _TYPE_NAME = re.compile(r"(?<![\w'.])[^\W\da-z_][\w']*(?:\.[^\W\da-z_][\w']*)*")
 #: From a name to its declaration, if it is the user's own or if installed ones are wanted too.
 _LookUp = Callable[[str, bool], str | None]
@@ -130,8 +131,10 @@ class Filler:
         """A filling that is partial or a constant would only hide the hole."""
         imports = [Import(module, line, is_optional=True) for module, line in self.source.imports]
         given = [each for each in offer.given if "forall" not in each.type]
-        found = self._proved(need, offer._replace(given=given), imports or [import_of("Prelude")])
-        return found if found.term and not found.partial and not _is_constant(found) else None
+        with suppress(P2PError):  # a GHC that cannot compile our module can still fill other holes
+            found = self._proved(need, offer._replace(given=given), imports or [_PRELUDE])
+            return found if found.term and not found.partial and not _is_constant(found) else None
+        return None
 
     def _written(self, code: Code, goal: Goal, need: Need, at: int) -> str:
         source, own = self.source, {each.name for each in need.bindings} | own_values(goal)

@@ -12,9 +12,10 @@ its first function is not run again.
 
 from __future__ import annotations
 
+import re
 import time
 from collections.abc import Callable, Sequence
-from itertools import compress
+from itertools import compress, takewhile
 from typing import TypeVar
 
 from p2p.kernel.props import Prop
@@ -30,6 +31,7 @@ from p2p.support.errors import CheckerError, GoalError
 T = TypeVar("T")
 
 FAILS, UNSEEN, SOMETIMES_FAILS = "!", "?", "~"
+_ANSWER = re.compile(r"[!?]|[~=]?[0-9a-f]*")
 #: Candidates in a request, and the seconds that it may take.
 _BATCH, _PATIENCE = 500, 1.0
 #: Entries that will probably be needed are compiled along with those that are, up to so many.
@@ -44,6 +46,7 @@ class Runner:
         self._samples = Samples(query, self.table)
         self._declarations = list(spelling.declarations(query))
         self._loaded, self._banned, self._is_prepared = set[str](), set[str](), False
+        self._was_slow = False
 
     def close(self) -> None:
         """Leave the session fit for another query."""
@@ -104,21 +107,29 @@ class Runner:
             self._compile([*sorted(needed), *ahead[:_AHEAD]], deadline)
 
     def _batch(self, question: str, shape: str, codes: Sequence[str], deadline: float) -> list[str]:
-        """The answers for the first of `codes`, if for no more."""
-        for pace in ("together", "singly"):
-            line = " ".join([question, pace, shape, *codes])
-            self._guarded(lambda: self._load(line, deadline), deadline)  # noqa: B023
-            try:
-                return self._session.request(line, deadline, _PATIENCE).split()
-            except GhciLost:
-                answers = self._session.said_so_far().split(" ")[:-1]
-                self._session.restart()
-                self._is_prepared = False
-                if time.monotonic() >= deadline:
-                    raise TimeoutError from None
-        answers = [each for each in answers if len(each) < 20][: len(codes) - 1]
-        self._banned |= {codes[len(answers)].lstrip(APPLY)[0]} & self.table.entries.keys()
-        return [*answers, FAILS]
+        """The answers for the first few of `codes`, perhaps none, or for all.
+
+        Once a request has been slow, GHCi sends each answer as it comes. A candidate is blamed
+        only when it has had all the time to itself.
+        """
+        line = " ".join([question, "singly" if self._was_slow else "together", shape, *codes])
+        self._guarded(lambda: self._load(line, deadline), deadline)
+        try:
+            answers = self._session.request(line, deadline, _PATIENCE).split()
+        except GhciLost:
+            answers = re.findall(r"\S+(?= )", self._session.said_so_far().partition("\n")[0])
+            self._session.restart()
+            self._is_prepared, was_slow, self._was_slow = False, self._was_slow, True
+            if time.monotonic() >= deadline:
+                raise TimeoutError from None
+            answers = list(takewhile(_ANSWER.fullmatch, answers))[: len(codes)]
+            if answers or not was_slow:
+                return answers
+            self._banned |= {codes[0].lstrip(APPLY)[0]} & self.table.entries.keys()
+            return [FAILS]
+        if len(answers) != len(codes):
+            raise CheckerError(f"GHCi said {' '.join(answers)[:300]!r} to a candidate")
+        return answers
 
     def _trial(self, question: str, prop: Prop, codes: Sequence[str], deadline: float) -> list[str]:
         shape, answers, done = self._samples.shape(prop), dict[str, str](), 0
@@ -127,8 +138,6 @@ class Runner:
             batch = codes[done : done + _BATCH]
             allowed = [x for x in batch if self._banned.isdisjoint(x)] if self._banned else batch
             found = self._batch(question, shape, allowed, deadline) if allowed else []
-            if len(found) > len(allowed) or (allowed and not found):
-                raise CheckerError(f"GHCi said {' '.join(found)[:300]!r} to a candidate")
             answers.update(zip(allowed, found, strict=False))
             done += len(batch) if len(found) == len(allowed) else batch.index(allowed[len(found)])
         return [answers.get(code, FAILS) for code in codes]

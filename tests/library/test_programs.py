@@ -1,6 +1,7 @@
 """Programs from installed modules. GHC compiles the answers by themselves, and runs them."""
 
 import json
+import os
 import re
 import subprocess
 
@@ -136,17 +137,17 @@ def test_a_program_of_an_io_type_is_not_run(tmp_path):
 
 
 def ours():
-    return {pid for pid, (_, line) in running().items() if "P2PTrial" in line}
+    children = {pid: line for pid, (parent, line) in running().items() if parent == os.getpid()}
+    return [pid for pid, line in children.items() if "P2PTrial" in line]
 
 
 @pytest.mark.parametrize(
     "example", ["length (repeat (f 1)) > 0", "length (show (2 ^ 2 ^ 40)) > f 1", "sum [f 1 ..] > 0"]
 )
 def test_an_example_that_never_ends_leaves_nothing_behind(example):
-    before = ours()
     result = p2p.prove("Int -> Int", examples=[example], timeout=2)
     assert (result.status, result.cause) == ("unknown", "timeout")
-    assert ours() <= before
+    assert not ours()
 
 
 def test_the_search_goes_on_after_a_candidate_hangs(monkeypatch):

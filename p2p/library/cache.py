@@ -15,8 +15,6 @@ from p2p.oracle.process import find_ghc, haskell_file
 from p2p.support.errors import CheckerError
 
 TRIAL = "P2PTrial"
-#: GHCi takes compiled code only if it was made with the flags that it has itself.
-COMPILED = ("-fobject-code", "-O")
 
 
 def digest(*parts: object) -> str:
@@ -70,7 +68,7 @@ def compiled_trial(ghc: Installation) -> Path:
         with tempfile.TemporaryDirectory(dir=ghc.folder) as scratch:
             (draft := Path(scratch, "trial")).mkdir()
             shutil.copyfile(source, draft / source.name)
-            flags = "-ignore-dot-ghci", *COMPILED, "-e", "()"
+            flags = "-ignore-dot-ghci", "-fobject-code", "-O", "-e", "()"
             _run(ghc.program, *flags, source.name, folder=draft)
             try:
                 draft.rename(folder)

@@ -16,10 +16,14 @@ from p2p.library.catalogue import Catalogue, Import
 from p2p.oracle.process import PROMPT, Ghci, GhciLost
 from p2p.support.errors import CheckerError, P2PError
 
-_FLAGS = "-XNoImplicitPrelude +RTS -M700m -K64m -RTS".split()
-_SETTINGS = (
+#: Our module was optimised. What we type is not, since the interpreter could not run all of that.
+_FLAGS = "-fobject-code -fignore-optim-changes -XNoImplicitPrelude +RTS -M700m -K64m -RTS".split()
+_OPENING = (
+    ":module",
     ":seti -XScopedTypeVariables -XFlexibleContexts -XConstraintKinds -XEmptyCase -XPolyKinds "
-    "-XFunctionalDependencies -XAllowAmbiguousTypes"
+    "-XFunctionalDependencies -XAllowAmbiguousTypes",
+    f"import qualified {cache.TRIAL} as P2P",
+    "P2P.reset",  # which has it link our module now, and not in the first goal's time
 )
 #: To start, and to read the imports.
 _SECONDS = 300
@@ -27,7 +31,7 @@ _SECONDS = 300
 
 def complaint(said: str) -> str | None:
     """GHC's own words, if they are an error."""
-    found = re.search(r"(?s)(?:^|\n)\S[^\n]*?\berror:\s*(.*)", said)
+    found = re.search(r"(?s)(?:^|\n)(?:\S[^\n]*?\berror|Error|\*\*\* Exception):\s*(.*)", said)
     return found and re.sub(r"(?m)^    ", "  ", found[1].strip())
 
 
@@ -42,7 +46,7 @@ class Session:
         self._start()
 
     def _start(self) -> None:
-        arguments = [*_FLAGS, *cache.COMPILED, f"{cache.TRIAL}.hs"]
+        arguments = [*_FLAGS, f"{cache.TRIAL}.hs"]
         self._ghci = Ghci(self._installation.program, arguments, self._folder, "C.UTF-8")
         self._is_ready = self._is_serving = False
 
@@ -52,8 +56,7 @@ class Session:
             return
         self._ghci.greeting(deadline)
         self._is_ready = True
-        # The last line has it link our module, which would else delay the first goal.
-        for line in (":module", _SETTINGS, f"import qualified {cache.TRIAL} as P2P", "P2P.reset"):
+        for line in _OPENING:
             if said := complaint(self.ask(line, deadline)):
                 raise CheckerError(f"GHCi could not load {self._folder}: {said}")
         for each in list(self._imports):

@@ -45,6 +45,12 @@ QUERIES = [
         [],
         "Control.Monad.Trans.State.runState (f 1) 2 == (1, 2)",
     ),
+    (
+        "data User = User { name :: String, age :: Int }\nf :: [User] -> Int",
+        [],
+        ['f [User "a" 30, User "b" 20, User "c" 40] == 20', 'f [User "a" 1, User "b" 2] == 1'],
+        'f [User "a" 3, User "b" 5, User "c" 4] == 3',
+    ),
     ("Set.Set a -> [a]", ["Data.Set"], [], "f Data.Set.empty == ([] :: [Int])"),
     ("Monad m => (a -> m b) -> [a] -> m [b]", ["Control.Monad"], [], 'f Just "ab" == Just "ab"'),
     (
@@ -101,6 +107,12 @@ def test_an_endless_list_is_no_good_answer_unless_an_example_asks_for_one():
     assert len(proofs) == 3 and not any("repeat" in each for each in proofs)
     endless = p2p.prove("a -> [a]", examples=["length (take 99 (f ())) == 99"], **SLOW)
     assert endless.proof == "\\x -> repeat x"
+
+
+def test_an_example_can_compare_values_of_a_declared_type():
+    goal = "data User = User { name :: String, age :: Int }\nInt -> String -> User"
+    result = p2p.prove(goal, examples=['f 3 "a" == User "a" 3'], **SLOW)
+    assert result.proof == "\\x y -> User y x"
 
 
 def test_a_name_that_clashes_is_qualified(ghc, tmp_path):

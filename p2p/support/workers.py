@@ -47,12 +47,22 @@ def _serve(opener: Opener[Any, Any], parent: Connection) -> None:
         signal.signal(signal.SIGTERM, signal.SIG_IGN)
         sys.exit()
 
+    def stop_again(lost: sys.UnraisableHookArgs) -> None:
+        """Python drops an exception in a finalizer, such as the one that forgets a proposition."""
+        if lost.exc_type is not SystemExit:
+            return sys.__unraisablehook__(lost)
+        signal.signal(signal.SIGTERM, stop)
+        timer = threading.Timer(0.01, signal.pthread_kill, (threading.get_ident(), signal.SIGTERM))
+        timer.daemon = True
+        return timer.start()
+
     def watch(main_thread: int) -> None:
         if process := parent_process():
             process.join()
             signal.pthread_kill(main_thread, signal.SIGTERM)
 
     use_one_blas_thread()  # the limit below does not reach a NumPy that is loaded later
+    sys.unraisablehook = stop_again
     signal.signal(signal.SIGTERM, stop)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, args=(threading.get_ident(),), daemon=True).start()

@@ -154,6 +154,15 @@ def implying(hypotheses: Sequence[Prop], conclusion: Prop) -> Prop:
     return conclusion
 
 
+def spine(prop: Prop) -> tuple[list[Prop], Prop]:
+    """The inverse of `implying`: all the hypotheses, and the conclusion."""
+    hypotheses = []
+    while isinstance(prop, Implies):
+        hypotheses.append(prop.left)
+        prop = prop.right
+    return hypotheses, prop
+
+
 def negation(prop: Prop) -> Prop:
     return Implies(prop, FALSE)
 

@@ -11,11 +11,11 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from p2p.kernel.props import And, Atom, Data, Implies, Prop, matches, subformulas, substitute
+from p2p.kernel.props import And, Atom, Data, Implies, Prop, matches, spine, substitute
 from p2p.kernel.theory import Scheme, names_in
 from p2p.library import spelling
 from p2p.library.prices import is_constructor, price
-from p2p.library.query import Query, spine
+from p2p.library.query import Query
 from p2p.library.table import APPLY, Table, argument
 from p2p.library.universe import universe
 
@@ -210,4 +210,4 @@ class Grammar:
 
 
 def _is_container(prop: Prop) -> bool:
-    return not isinstance(prop, Implies) and len(subformulas(prop)) > 1
+    return not isinstance(prop, Implies) and bool(prop.operands)

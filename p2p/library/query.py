@@ -6,25 +6,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from p2p.kernel.props import TRUE, Atom, Data, Implies, Prop, implying
+from p2p.kernel.props import TRUE, Atom, Data, Implies, Prop, implying, spine
 from p2p.kernel.terms import Constant, Term, subterms
 from p2p.kernel.theory import Scheme, names_in
 from p2p.library.catalogue import Catalogue
-from p2p.logic.declarations import Algebraic, Class, values_of, variables_in
+from p2p.logic.declarations import Algebraic, Class, variables_in
 from p2p.logic.goal import Goal
 from p2p.support.errors import GoalError
 from p2p.syntax.names import qualified
+from p2p.syntax.write.haskell.module import own_values
 
 _MOST_ARGUMENTS, _MOST_NODES = 20, 200
-
-
-def spine(prop: Prop) -> tuple[list[Prop], Prop]:
-    """The types of its arguments, and of its result."""
-    arguments = []
-    while isinstance(prop, Implies):
-        arguments.append(prop.left)
-        prop = prop.right
-    return arguments, prop
 
 
 def _own_functions(goal: Goal) -> dict[str, Scheme]:
@@ -82,7 +74,7 @@ def query_of(goal: Goal, catalogue: Catalogue) -> Query:
         limits = f"{_MOST_ARGUMENTS} arguments and {_MOST_NODES} nodes"
         raise GoalError(f"with imports or examples, a goal may have {limits}", "too large")
     own = [each for each in goal.setting.declarations if not each.module]
-    taken = {goal.name, *goal.given_names, *(name for each in own for name in values_of(each))}
+    taken = {goal.name, *goal.given_names, *own_values(goal)}
     hidden, origins = {each.name for each in own}, catalogue.imported.values
     names = {
         name: qualified(origins[name], name) if name in taken and name in origins else name

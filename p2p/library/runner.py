@@ -53,16 +53,20 @@ class Runner:
         if self._declarations and self._is_prepared:
             self._session.restart()
 
+    def _recover(self, deadline: float) -> None:
+        """After `GhciLost`. The next request prepares the new GHCi."""
+        self._session.restart()
+        self._is_prepared = False
+        if time.monotonic() >= deadline:
+            raise TimeoutError from None
+
     def _guarded(self, action: Callable[[], T], deadline: float) -> T:
         try:
             if not self._is_prepared:
                 self._prepare(deadline)
             return action()
         except GhciLost as error:
-            self._session.restart()
-            self._is_prepared = False
-            if time.monotonic() >= deadline:
-                raise TimeoutError from None
+            self._recover(deadline)
             raise CheckerError(f"GHCi failed: {error}") from error
 
     def _prepare(self, deadline: float) -> None:
@@ -118,10 +122,8 @@ class Runner:
             answers = self._session.request(line, deadline, _PATIENCE).split()
         except GhciLost:
             answers = re.findall(r"\S+(?= )", self._session.said_so_far().partition("\n")[0])
-            self._session.restart()
-            self._is_prepared, was_slow, self._was_slow = False, self._was_slow, True
-            if time.monotonic() >= deadline:
-                raise TimeoutError from None
+            was_slow, self._was_slow = self._was_slow, True
+            self._recover(deadline)
             answers = list(takewhile(_ANSWER.fullmatch, answers))[: len(codes)]
             if answers or not was_slow:
                 return answers

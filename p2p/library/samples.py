@@ -17,12 +17,13 @@ from p2p.kernel.props import (
     Or,
     Prop,
     matches,
+    spine,
     subformulas,
     substitute,
 )
 from p2p.kernel.theory import PRELUDE, names_in
 from p2p.library import spelling
-from p2p.library.query import Query, spine
+from p2p.library.query import Query
 from p2p.library.table import Entry, Table
 from p2p.syntax.names import unqualified
 

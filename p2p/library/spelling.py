@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from p2p.kernel.props import FALSE, Atom, Data, Prop, rebuilt
+from p2p.kernel.props import FALSE, Atom, Data, Prop, rebuilt, spine
 from p2p.kernel.terms import Constant, Term
 from p2p.kernel.theory import Scheme
-from p2p.library.query import Query, spine
+from p2p.library.query import Query
 from p2p.library.table import Entry
 from p2p.logic.declarations import Algebraic
 from p2p.syntax.names import HASKELL_KEYWORDS

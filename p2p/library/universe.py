@@ -17,12 +17,13 @@ from p2p.kernel.props import (
     Prop,
     applied,
     matches,
+    spine,
     subformulas,
     substitute,
     unapplied,
 )
 from p2p.kernel.theory import PRELUDE
-from p2p.library.query import Query, spine
+from p2p.library.query import Query
 from p2p.syntax.names import is_tuple
 
 _LIST, _BOOL, _INT = Atom("[]"), Data("Bool"), Atom("Int")

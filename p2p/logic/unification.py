@@ -10,7 +10,17 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial, reduce
 from itertools import count
 
-from p2p.kernel.props import CONNECTIVES, Atom, Binary, Data, Prop, applied, atoms, subformulas
+from p2p.kernel.props import (
+    CONNECTIVES,
+    Atom,
+    Binary,
+    Data,
+    Prop,
+    applied,
+    atoms,
+    subformulas,
+    unapplied,
+)
 
 Connective = Callable[[Prop, Prop], Prop]
 _NAMES: dict[object, Atom] = {kind: Atom(name) for name, kind in CONNECTIVES.items()}
@@ -96,9 +106,8 @@ class Unifier:
         if connective is applied:  # the last operand is the argument
             if isinstance(node, (Open, Binary)):
                 return Open(applied, _NAMES[_connective(node)], node.left), node.right
-            if isinstance(node, Data) and node.operands:
-                *first, last = node.operands
-                return Data(node.name, *first) if first else Atom(node.name), last
+            if isinstance(node, Data):
+                return unapplied(node)
         elif type(node) is Open and node.connective is applied:
             left = Meta()
             if self.unify(node.left, Open(applied, _NAMES[connective], left)):

@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import reduce
 
-from p2p.kernel.props import CONNECTIVES, TRUE, Atom, Data, Implies, Prop, subformulas
+from p2p.kernel.props import CONNECTIVES, TRUE, Atom, Data, Implies, Prop, spine, subformulas
 from p2p.kernel.theory import PRELUDE
 from p2p.logic.declarations import Class, Declaration, Synonym, is_variable, types_in
 from p2p.logic.unification import Meta, Open, Type, Unifier, resolve, unknowns
@@ -66,7 +66,5 @@ class Kinds:
             raise GoalError(f"a type has too many or too few arguments in {text}")
 
     def arity(self, name: str) -> int:
-        [kind], count = resolve([self._global[name]], unknowns()), 0
-        while isinstance(kind, Implies):
-            kind, count = kind.right, count + 1
-        return count
+        [kind] = resolve([self._global[name]], unknowns())
+        return len(spine(kind)[0])

@@ -13,7 +13,7 @@ from copy import deepcopy
 from functools import partial
 from textwrap import wrap
 
-from p2p.kernel.props import FALSE, Atom, Data, Implies, Or, Prop, implying, subformulas
+from p2p.kernel.props import FALSE, Atom, Data, Or, Prop, implying, spine, subformulas
 from p2p.kernel.terms import (
     Absurd,
     CaseSum,
@@ -99,9 +99,7 @@ def _imported(goal: Goal) -> dict[str, _Import]:
     """A constructor comes with its type."""
     found = {}
     for name, module in goal.setting.imported.values.items():
-        result = goal.theory.constants[name].type
-        while isinstance(result, Implies):
-            result = result.right
+        _, result = spine(goal.theory.constants[name].type)
         is_constructor = name == unqualified(name) and (name[0].isupper() or name[1:2] == ":")
         owner = unqualified(getattr(result, "name", ""))
         found[name] = module, f"{owner} (..)" if is_constructor else name

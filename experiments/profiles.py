@@ -12,7 +12,7 @@ from p2p.paper.data.build import Recipe
 from p2p.paper.network.model import Widths
 from p2p.paper.seq2seq.model import Seq2SeqWidths
 from p2p.training.kinds import AnyWidths
-from p2p.training.schedule import Annealing, Schedule
+from p2p.training.schedule import Annealing, Patient, Schedule
 
 #: The profiles' reading, and the one that they had in records that name none.
 READING, EARLIER_READING = "random", "soft"
@@ -84,8 +84,8 @@ PROFILES = {
             goals=published.SYNTHESIS_GOALS,
             timeout=published.SYNTHESIS_TIMEOUT,
             baseline_widths=Seq2SeqWidths(256),
-            baseline_schedule=replace(
-                BASELINE, epochs=published.EPOCHS["seq2seq"], rate=2e-3, plateau=0.003
+            baseline_schedule=Patient(
+                epochs=published.EPOCHS["seq2seq"], batch=1500, rate=2e-3, decay=0.0, plateau=0.02
             ),
             narrow=False,
             duration="about two days",

@@ -34,11 +34,11 @@ def make_trainer(
     place: Place = HERE,
 ) -> Any:
     """It evaluates, keeps its log and follows the schedule, but writes and prints nothing."""
-    updater = Updater(model, data.training, schedule, seed, place)
-    trainer = chainer.training.Trainer(updater, lambda _: updater.epoch >= schedule.epochs, folder)
+    updater, log = Updater(model, data.training, schedule, seed, place), Log(schedule)
+    trainer = chainer.training.Trainer(updater, lambda _: schedule.is_over(log.losses), folder)
     if place.rank == 0:
         trainer.extend(evaluator(updater, data.validation), trigger=lambda _: updater.is_new_epoch)
-    trainer.extend(log := Log(schedule), trigger=_always)
+    trainer.extend(log, trigger=_always)
     trainer.extend(Rate(log), trigger=_always)
     return trainer
 

@@ -27,7 +27,7 @@ from p2p.training.chains.own import load_chain
 from p2p.training.devices import Place
 from p2p.training.kinds import KINDS, AnyWidths, kind_of
 from p2p.training.loop import train
-from p2p.training.schedule import Annealing, Schedule
+from p2p.training.schedule import SCHEDULES, Schedule
 
 
 def launcher() -> str:
@@ -46,7 +46,7 @@ class Job(NamedTuple):
     kind: str
     widths: dict[str, int]
     schedule: dict[str, Any]
-    anneals: bool
+    schedule_kind: str
     seed: int
     folder: str
     start: str | None
@@ -70,7 +70,7 @@ def train_on_ranks(
     shared = folder.parent if cluster.size() > 1 else None
     with tempfile.TemporaryDirectory(prefix=".p2p-ranks-", dir=shared) as scratch:
         data.save(path := Path(scratch, "data.npz"))
-        settings = asdict(widths), asdict(schedule), isinstance(schedule, Annealing), seed
+        settings = asdict(widths), asdict(schedule), type(schedule).__name__, seed
         places = str(folder), str(start) if start else None
         job = Job(str(path), kind_of(widths).network.NAME, *settings, *places, chain, gpu)
         if shared:
@@ -115,7 +115,7 @@ def be_a_rank(*fields: Any) -> None:
         train(
             Dataset.load(Path(job.data)),
             next(k.network for k in KINDS if job.kind == k.network.NAME).WIDTHS(**job.widths),
-            (Annealing if job.anneals else Schedule)(**job.schedule),
+            SCHEDULES[job.schedule_kind](**job.schedule),
             job.seed,
             Path(job.folder),
             start=Path(job.start) if job.start else None,

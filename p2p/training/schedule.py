@@ -27,6 +27,33 @@ class Schedule:
         stalls = sum(new > old * (1 - self.plateau) for old, new in pairwise(losses))
         return self.rate / 10 ** min(stalls, self.drops)
 
+    def is_over(self, losses: Sequence[float]) -> bool:
+        return len(losses) >= self.epochs
+
+
+@dataclass(frozen=True)
+class Patient(Schedule):
+    """Ours: the loss stalls when `patience` epochs at one rate lower it by less than `plateau`.
+
+    So one unlucky epoch seldom drops the rate. A stall after the last drop ends the training.
+    """
+
+    patience: int = 5
+
+    def _stalls(self, losses: Sequence[float]) -> int:
+        stalls, first = 0, 0
+        for epoch, loss in enumerate(losses):
+            earlier = epoch - self.patience
+            if earlier >= first and loss > losses[earlier] * (1 - self.plateau):
+                stalls, first = stalls + 1, epoch + 1
+        return stalls
+
+    def rate_after(self, losses: Sequence[float], part: float = 0.0) -> float:
+        return self.rate / 10 ** min(self._stalls(losses), self.drops)
+
+    def is_over(self, losses: Sequence[float]) -> bool:
+        return super().is_over(losses) or self._stalls(losses) > self.drops
+
 
 @dataclass(frozen=True)
 class Annealing(Schedule):
@@ -39,3 +66,6 @@ class Annealing(Schedule):
     def rate_after(self, losses: Sequence[float], part: float = 0.0) -> float:
         done = (len(losses) + part) / self.epochs
         return self.rate * min(0.05 + 50 * done, 1 - done)
+
+
+SCHEDULES = {kind.__name__: kind for kind in (Schedule, Patient, Annealing)}

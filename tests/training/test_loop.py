@@ -10,7 +10,7 @@ from p2p.paper.network.model import Widths
 from p2p.support import archive
 from p2p.support.errors import P2PError
 from p2p.training.loop import train
-from p2p.training.schedule import Schedule
+from p2p.training.schedule import Patient, Schedule
 
 SCRIPT = """
 import sys
@@ -65,3 +65,19 @@ def test_the_rate_drops_tenfold_at_each_plateau_up_to_a_limit():
     losses = [1.0, 0.5, 0.499, 0.4, 0.41, 0.41]
     rates = [schedule.rate_after(losses[:epochs]) for epochs in range(7)]
     assert rates == [1, 1, 1, 0.1, 0.1, 0.01, 0.01]
+
+
+def test_a_patient_schedule_outlasts_a_bad_epoch_and_ends_when_the_last_rate_stalls():
+    schedule = Patient(epochs=99, rate=1, plateau=0.01, drops=1, patience=2)
+    losses = [1.0, 0.5, 0.51, 0.4, 0.4, 0.4, 0.4, 0.3, 0.3, 0.3]
+    assert [schedule.rate_after(losses[:n]) for n in range(10)] == [1] * 6 + [0.1] * 4
+    assert [schedule.is_over(losses[:n]) for n in range(11)] == [False] * 10 + [True]
+    assert Patient(epochs=3).is_over(losses[:3])
+
+
+def test_training_that_has_levelled_off_ends_and_does_not_start_again(data, tmp_path):
+    schedule = Patient(epochs=20, rate=0.01, plateau=1, drops=1, patience=1)
+    for _ in range(2):
+        train(data, Widths(4, 4, 4, 4), schedule, 0, tmp_path)
+        log = json.loads((tmp_path / "training.json").read_text())
+        assert [entry["rate"] for entry in log] == [0.01, 0.01, 0.001, 0.001]

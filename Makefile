@@ -16,7 +16,7 @@ STAGES := data train train-paper train-adapted train-obligation-free train-seq2s
 
 .NOTPARALLEL:
 .PHONY: help setup ghc djinn judges prove test lint reproduce synth-eval bench bench-step soak \
-	train-context context-designs hard-eval $(STAGES)
+	bench-library train-context context-designs hard-eval $(STAGES)
 
 help:
 	@echo "make prove GOAL='(a, b) -> (b, a)'   prove a goal [ENGINE= CHECKER= TIMEOUT=]"
@@ -43,6 +43,7 @@ help:
 	@echo "make bench        time our engines and their peers [FILES='goals.txt folder' TIMEOUT= ENGINES= INTUITR=]"
 	@echo "make soak         a million random goals, judged by another procedure and by GHC [GOALS=]"
 	@echo "make bench-haskell    time goals with declarations, and p2p fill. make bench does this too"
+	@echo "make bench-library    whether --import and --example find the function that was meant [FILES=]"
 	@echo "make bench-step   time a training step (PROFILE=paper unless given)"
 	@echo "make fit-weights  fit the random proof generator to the paper's tables"
 	@echo "make publish      replace the recorded results and shipped weights with a run's"
@@ -91,6 +92,9 @@ bench: .venv/ready djinn
 
 soak: setup
 	@$(EXPERIMENT) $(call option,goals,GOALS)
+
+bench-library: setup
+	@$(EXPERIMENT) $(call option,files,FILES)
 
 train-context context-designs: .venv/ready
 	@$(EXPERIMENT) $(call option,files,FILES)

@@ -2,32 +2,60 @@
 
 from __future__ import annotations
 
-from experiments import report
-from experiments.records import RESULTS, ROOT
+import sys
+from pathlib import Path
+
+from experiments import records, report
+from experiments.records import RESULTS, ROOT, UNFINISHED
 from experiments.report import headlines
 from experiments.run import Run
 from p2p.api.models import SHIPPED
 from p2p.support.errors import P2PError
 from p2p.support.files import replacing, write_text
 
+#: Larger weights do not belong in a repository.
+LARGEST_WEIGHTS = 15_000_000
+
+
+def _weights(run: Run) -> dict[Path, Path]:
+    """From the run's own files to their published places. Only `cpu` replaces the package's."""
+    copies = {}
+    for model, in_package in SHIPPED.items():
+        own, target = run.own_weights(model), run.shipped(model)
+        if not own or not target or (target == in_package and not run.is_shipped_setting):
+            continue
+        if own.stat().st_size > LARGEST_WEIGHTS:
+            print(f"leaving out {own}: it is too large to publish", file=sys.stderr)
+        else:
+            copies[own] = target
+    return copies
+
+
+def _add_models(source: Path, target: Path) -> None:
+    """Other models of the same data set stay listed: another machine may have published them."""
+    header = records.read_record(source)
+    earlier = records.stored(target, {"data": header["data"]}) or {"rows": []}
+    rows = {row["model"]: row for row in (*earlier["rows"], *header.pop("rows"))}
+    records.write_record(target, header, list(rows.values()))
+
 
 def publish(run: Run) -> None:
-    """Copy the records to experiments/results/ with their report, and `cpu` weights to p2p/.
-
-    The README's tables are then made anew.
-    """
+    """Add the run's records and weights to the published ones, and report on them all."""
     if not any(run.folder.glob("*.json")) and not any(run.folder.glob("*/training.json")):
         raise P2PError(f"{run.folder} holds nothing to publish")
     report.gather(run)
     results = RESULTS / run.profile.name
-    copies = {path: results / path.name for path in sorted(run.folder.glob("*.json"))}
-    for model in SHIPPED:
-        if (shipped := run.shipped(model)) and (weights := run.own_weights(model)):
-            copies[weights] = shipped
-    for source, target in copies.items():
-        with replacing(target) as file:
-            file.write(source.read_bytes())
+    found = [*run.folder.glob("*.json"), *run.folder.glob(f"synthesis-*{UNFINISHED}")]
+    for source, target in ({p: results / p.name for p in sorted(found)} | _weights(run)).items():
+        if source.name == "models.json":
+            _add_models(source, target)
+        else:
+            with replacing(target) as file:
+                file.write(source.read_bytes())
         print(target.relative_to(ROOT))
+    for path in results.glob(f"*{UNFINISHED}"):
+        if not (run.folder / path.name).exists() and path.with_suffix(".json").exists():
+            path.unlink()
     print(report.write(results, results).relative_to(ROOT))
     if run.profile.name in headlines.COLUMNS:
         readme = ROOT / "README.md"

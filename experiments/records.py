@@ -7,6 +7,7 @@ import platform
 import shutil
 import subprocess
 import sys
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import UTC, datetime
 from importlib import metadata
@@ -20,6 +21,8 @@ from p2p.support.workers import cores
 ROOT = Path(__file__).resolve().parents[1]
 RESULTS = ROOT / "experiments" / "results"
 VERSION = 1
+#: The suffix of a record that has only the first of its rows so far.
+UNFINISHED = ".unfinished"
 
 Record = dict[str, Any]
 Row = dict[str, Any]
@@ -38,6 +41,12 @@ def hardware() -> str:
         lines = Path("/proc/cpuinfo").read_text().splitlines()
         name = next(line.partition(":")[2].strip() for line in lines if "model name" in line)
     return f"{name}, {cores()} cores"
+
+
+def machines(found: Iterable[Record]) -> str:
+    """Each that these records name, once. An evaluation may have gone on on a second."""
+    names = {name for record in found for name in record["hardware"].split(" and ")}
+    return " and ".join(sorted(names))
 
 
 def provenance() -> dict[str, Any]:

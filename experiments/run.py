@@ -54,11 +54,17 @@ class Run:
         return f"PROFILE={profile}{f' READING={reading}' * (reading in READINGS)} SEED={self.seed}"
 
     def shipped(self, model: str) -> Path | None:
-        """Where such weights are published. Another reading's stand beside its records."""
-        if self.is_shipped_setting:
+        """Where such weights are published: in the package, or else beside their records.
+
+        The context models are the same in `paper` as in `cpu`.
+        """
+        name = self.profile.name
+        if self.seed:
+            return None
+        if name == "cpu" or (name == "paper" and model in CONTEXT_MODELS):
             return SHIPPED.get(model)
-        is_reading = self.profile.name.removeprefix("cpu-") in READINGS and not self.seed
-        return RESULTS / self.profile.name / f"{model}.npz" if is_reading else None
+        is_published = name == "paper" or name.removeprefix("cpu-") in READINGS
+        return RESULTS / name / f"{model}.npz" if is_published else None
 
     def describe(self) -> str:
         return f"profile {self.profile.name}, seed {self.seed}"

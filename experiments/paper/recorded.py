@@ -27,7 +27,7 @@ def _evidence(run: Run) -> Evidence | None:
 def preview_synthesis(run: Run) -> None:
     """Something to read while the same table is measured."""
     if (evidence := _published(run)) and (found := evidence.synthesis):
-        machines = " and ".join(sorted({each["hardware"] for each in found}))
+        machines = records.machines(found)
         title = f"Recorded earlier, and not computed now ({run.describe()}; {machines})"
         synthesis_tables.brief(title, found).show()
         print("\nNow measuring on this machine. GOALS=10 gives a quick look.\n", flush=True)

@@ -115,6 +115,20 @@ def source(run: Run, engine: str) -> str:
     return run.describe_weights(model) if model in ALL_MODELS else "no network"
 
 
+def _begun(run: Run, name: str, inputs: Record) -> Record | None:
+    """The furthest that a stopped evaluation had come, in this run or in the published one."""
+    if run.again:
+        return None
+    inputs = inputs | {"data": run.data.fingerprint}
+    paths = run.folder / name, records.RESULTS / run.profile.name / name
+    found = {path: record for path in paths if (record := records.stored(path, inputs))}
+    if not found:
+        return None
+    path = max(found, key=lambda each: len(found[each]["rows"]))
+    print(f"going on from {path}; AGAIN=1 starts again", file=sys.stderr)
+    return found[path] | {"hardware": records.machines([found[path], run.header()])}
+
+
 def measure(
     run: Run,
     title: str,
@@ -134,12 +148,12 @@ def measure(
     if engine in synthesis_tables.WHOLE:
         inputs["variables"] = "whole"
     name = f"{title}-{label}-{checker}-{timeout:g}s"
-    unfinished, header, rows = run.folder / f"{name}.unfinished", run.header() | inputs, []
+    unfinished, header, rows = run.folder / (name + records.UNFINISHED), run.header() | inputs, []
     header["jobs"] = 1 if engine == "djinn" else _at_a_time(run)
     if isinstance(engine, str):
         if found := run.recorded(f"{name}.json", inputs):
             return found
-        if found := run.recorded(unfinished.name, inputs | {"jobs": header["jobs"]}):
+        if found := _begun(run, unfinished.name, inputs | {"jobs": header["jobs"]}):
             rows, header = found.pop("rows"), found
 
     todo, saved = goals[len(rows) :], time.monotonic()
@@ -172,8 +186,7 @@ def record(
 
 
 def print_tables(found: Sequence[Record], setting: str) -> None:
-    machines = " and ".join(sorted({each["hardware"] for each in found}))
-    engines = {each["engine"] for each in found}
+    machines, engines = records.machines(found), {each["engine"] for each in found}
     synthesis_tables.brief(f"Proof synthesis ({setting}; {machines})", found).show()
     print("\nSeconds and expansions are over the proved goals. The paper's machine had GPUs.")
     if "adapted" in engines:

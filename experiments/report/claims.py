@@ -140,12 +140,14 @@ def _proves(engine: str, goals: str, evidence: Evidence) -> Finding:
 
 
 def _rivals(evidence: Evidence, rival: str) -> tuple[Record, Record, float]:
-    """Procedure 1 and another engine with one checker, and the limit that both had."""
+    """Procedure 1 and another engine with one checker, on the goals and the limit that both had."""
     other = evidence.longest(rival)
     checker = other["checker"] if other and rival not in DECIDERS else None
     ours = evidence.longest("paper", checker, beside=other)
     if not other or not ours:
         raise _NotRun
+    count = min(len(ours["rows"]), len(other["rows"]))
+    ours, other = (record | {"rows": record["rows"][:count]} for record in (ours, other))
     return ours, other, min(ours["timeout"], other["timeout"])
 
 

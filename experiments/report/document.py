@@ -9,7 +9,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from experiments.ours import bench, designs, hard, programs, scaling, soak
+from experiments.ours import bench, designs, hard, library, programs, scaling, soak
 from experiments.paper import (
     accuracy_tables,
     data_tables,
@@ -143,6 +143,11 @@ class Document:
             "scored on new goals of its own. Minutes are by the wall clock, and models may have "
             "shared a core."
         )
+        if "paper" in self.evidence.logs:
+            self.say(
+                "A step of `paper` took {:.3f} s in its first epoch and {:.3f} s in its last, with "
+                "its share of validation and snapshots.".format(*settings.mean_steps(self.evidence))
+            )
         self.csv("learning-curves", settings.curves(self.evidence))
         self.plot("learning-curves", "Learning curves", self.plots.learning(self.evidence.logs))
         if record := self.evidence.step:
@@ -354,6 +359,16 @@ class Document:
                 "module's is that of the whole of `p2p fill`, with GHCi.",
             )
             self.table("haskell", programs.table(haskell))
+        if found := self.evidence.library:
+            self.say(
+                "### Programs from a library",
+                f"From `make bench-library`: a new process for each query, on one core, at "
+                f"{found['timeout']:g} s, with the cache warm. The first count is from the type "
+                f"alone, and the next two with {library.EXAMPLES} random examples. Times are for a "
+                "first answer, and include the start of Python and GHCi. Memory is that of the "
+                "larger of the two. `tuning.txt` has our own queries, to tune on.",
+            )
+            self.table("library", library.table(found))
         if found := self.evidence.soak:
             self.say(
                 "### Soak",

@@ -8,13 +8,21 @@ from pathlib import Path
 
 from experiments.paper.recipes import READINGS
 from experiments.paper.synthesis import ENGINES
+from experiments.paper.synthesis_tables import tried
 from experiments.profiles import EARLIER_READING
-from experiments.records import Record, Row, read_json, read_record
+from experiments.records import UNFINISHED, Record, Row, machines, read_json, read_record
 from p2p.support.errors import P2PError
+
+#: A stopped evaluation is reported once it has tried this many large goals. The small come first.
+ENOUGH_LARGE_GOALS = 200
 
 
 def log_name(model: str) -> str:
     return "training.json" if model == "paper" else f"training-{model}.json"
+
+
+def _setting(record: Record) -> tuple[str, str, float]:
+    return record["engine"], record["checker"], record["timeout"]
 
 
 @dataclass(frozen=True)
@@ -30,6 +38,7 @@ class Evidence:
     duration: Record | None
     benchmarks: list[Record]
     haskell: Record | None
+    library: Record | None
     soak: Record | None
     hard: list[Record]
     designs: Record | None
@@ -41,7 +50,7 @@ class Evidence:
     @property
     def machines(self) -> str:
         """Those on which the paper's results were measured."""
-        return " and ".join(sorted({each["hardware"] for each in (self.data, *self.synthesis)}))
+        return machines([self.data, *self.synthesis])
 
     @classmethod
     def load(cls, folder: Path) -> Evidence:
@@ -65,10 +74,15 @@ class Evidence:
             rank = (*ENGINES, record["engine"]).index(record["engine"])
             return rank, record["checker"] != "ghci", record["timeout"]
 
+        synthesis = {_setting(record): record for record in current("synthesis-*.json")}
+        for record in current(f"synthesis-*{UNFINISHED}"):
+            if len(tried(record, "large")) >= ENOUGH_LARGE_GOALS:
+                synthesis.setdefault(_setting(record), record)
+
         # Each row of these has a data set of its own, or needs none.
-        readings, seeds, haskell, soak, designs = (
+        readings, seeds, haskell, library, soak, designs = (
             read_record(path) if (path := folder / f"{name}.json").exists() else None
-            for name in ("readings", "seeds", "haskell", "soak", "context-designs")
+            for name in ("readings", "seeds", "haskell", "library", "soak", "context-designs")
         )
         logs = {model: folder / log_name(model) for model in models}
         return cls(
@@ -77,10 +91,11 @@ class Evidence:
             {model: read_json(path) for model, path in logs.items() if path.exists()},
             {record.get("model", "paper"): record for record in current("accuracy*.json")},
             next(iter(current("translation.json")), None),
-            sorted(current("synthesis-*.json"), key=order),
+            sorted(synthesis.values(), key=order),
             next(iter(current("reproduce.json")), None),
             sorted(current("bench-*.json"), key=lambda record: record["timeout"]),
             haskell,
+            library,
             soak,
             sorted(current("hard-*.json"), key=order),
             designs,

@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from experiments.goals import SETS
+from experiments.intervals import wilson
 from experiments.ours.hard import EXPANSIONS, within_expansions
 from experiments.paper import accuracy_tables, published
 from experiments.paper.synthesis_tables import proved, tried, was_shared
@@ -43,8 +44,11 @@ def _proved(evidence: Evidence, engine: str, within: float = math.inf) -> str:
     if (record := evidence.longest(engine, beside=control)) is None:
         return NOT_RUN
     limit, total = min(record["timeout"], within), len(tried(record, "large"))
-    counts = " and ".join(str(len(proved(record, goals, limit))) for goals in SETS)
-    counts += f" of {total}" * (total != published.SYNTHESIS_GOALS)
+    small, large = (len(proved(record, goals, limit)) for goals in SETS)
+    counts = f"{small} and {large}"
+    if total != published.SYNTHESIS_GOALS:
+        _, low, high = wilson(large / total, total)
+        counts += f" of {total} ({low:.0f}% to {high:.0f}%)"
     return f"{counts} at {limit:g} s" + ", p(Var) shared" * was_shared(record)
 
 

@@ -26,11 +26,18 @@ _LAYERS = {
 }
 
 
+def _baseline(evidence: Evidence) -> str:
+    if not (model := evidence.models.get("seq2seq")):
+        return "not run"
+    epochs = len(evidence.logs.get("seq2seq", ())) or model["schedule"]["epochs"]
+    return f"A reconstruction with {model['widths']['hidden']} units, for {epochs} epochs"
+
+
 def differences(evidence: Evidence) -> Table:
     def widths(values: dict[str, int]) -> str:
         return ", ".join(f"{width:,}" for width in values.values())
 
-    main, baseline = (evidence.models.get(model) for model in ("paper", "seq2seq"))
+    main = evidence.models.get("paper")
     proofs = sum(row["proofs"] for row in evidence.data["rows"])
     limits = ", ".join(
         f"{r['engine']} {r['timeout']:g} s"
@@ -51,10 +58,7 @@ def differences(evidence: Evidence) -> Table:
         [
             "Baseline",
             f"That of Sekiyama et al. 2017, for {published.EPOCHS['seq2seq']} epochs",
-            f"A reconstruction with {baseline['widths']['hidden']} units, "
-            f"for {baseline['schedule']['epochs']} epochs"
-            if baseline
-            else "not run",
+            _baseline(evidence),
         ],
         ["Longest limit a goal", f"{published.SYNTHESIS_TIMEOUT} s", limits or "not run"],
         ["Machine", "12 cores with GPUs, so times do not compare", evidence.machines],
@@ -95,6 +99,14 @@ def training(evidence: Evidence) -> Table:
     return Table("", [*headers, "Minutes"], rows, ["", "g", ".4f", "+.2%", ".2%", ".1f"])
 
 
+def mean_steps(evidence: Evidence) -> tuple[float, float]:
+    """The seconds of the main model's first and last epoch, divided by their steps."""
+    ends = [0, *(entry["elapsed_time"] for entry in evidence.logs["paper"])]
+    batch = evidence.models["paper"]["schedule"]["batch"]
+    steps = math.ceil(sum(evidence.data["rules"].values()) / batch)
+    return ends[1] / steps, (ends[-1] - ends[-2]) / steps
+
+
 def practice(log: list[Row]) -> Table:
     tried = {key for entry in log for key in entry["goals"] if key.endswith(" tried")}
     families = sorted(key.removesuffix(" tried") for key in tried)
@@ -124,6 +136,7 @@ def sources(evidence: Evidence) -> Table:
         named[f"hard goals, {r['engine']}, {r['timeout']:g} s, {r['jobs']} at a time"] = r
     named["readings"] = evidence.readings
     named["Haskell"] = evidence.haskell
+    named["library"] = evidence.library
     named["soak"] = evidence.soak
     named["seeds"] = evidence.seeds
     named["accuracy, one change at a time"] = evidence.shortfall

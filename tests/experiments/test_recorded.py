@@ -1,4 +1,4 @@
-"""The tables of a profile that is published without its weights."""
+"""Publishing a run in stages, and the tables of one that is published without its weights."""
 
 import shutil
 from dataclasses import replace
@@ -6,7 +6,8 @@ from dataclasses import replace
 import pytest
 
 from experiments import publish, records, report
-from experiments.paper import accuracy, recorded, synthesis
+from experiments.paper import accuracy, recorded, synthesis, translation
+from experiments.paper.training import train_models
 from experiments.report.evidence import Evidence
 
 
@@ -66,3 +67,83 @@ def test_a_quick_look_leaves_the_whole_record_alone(run, capsys):
     assert "decide proved 2/2 small and 2/2 large goals" in capsys.readouterr().out
     report.gather(run)
     assert Evidence.load(run.folder).synthesis == [whole]
+
+
+@pytest.fixture
+def elsewhere(trained, published, tmp_path):
+    """The same run on a second machine, which has trained only the baseline."""
+    other = replace(trained, runs=shutil.copytree(trained.runs, tmp_path / "elsewhere"))
+    for model in ("paper", "obligation-free", "adapted"):
+        shutil.rmtree(other.folder / model)
+    return other
+
+
+def test_a_run_can_be_published_one_model_at_a_time(run, elsewhere):
+    translation.record(elsewhere)
+    publish.publish(elsewhere)
+    evidence = Evidence.load(records.RESULTS / "tiny")
+    assert list(evidence.models) == list(evidence.logs) == ["paper", "seq2seq"]
+    assert evidence.accuracy["paper"] == accuracy.record(run, "paper")
+    assert evidence.longest("paper") and evidence.translation
+
+
+def test_the_models_of_another_data_set_are_not_kept(elsewhere):
+    other = replace(elsewhere, seed=4)
+    train_models(other, ["seq2seq"])
+    publish.publish(other)
+    assert list(Evidence.load(records.RESULTS / "tiny").models) == ["seq2seq"]
+
+
+def stop_after(count, run, monkeypatch):
+    results = synthesis._results
+
+    def stopping(run, engine, checker, timeout, goals):
+        yield from results(run, engine, checker, timeout, goals[:count])
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(synthesis, "SAVE_SECONDS", 0)
+        patch.setattr(synthesis, "_results", stopping)
+        synthesis.record(run, "decide", "none", 5)
+
+
+def test_another_machine_goes_on_from_the_published_goals(run, elsewhere, monkeypatch):
+    stop_after(5, run, monkeypatch)
+    publish.publish(run)
+    [path] = (records.RESULTS / "tiny").glob("*.unfinished")
+    begun = records.read_record(path)
+    monkeypatch.setattr(records, "hardware", lambda: "~another")
+    whole = synthesis.record(elsewhere, "decide", "none", 5)
+    assert whole["rows"][:5] == begun["rows"]
+    assert [(row["set"], row["index"]) for row in whole["rows"]] == synthesis.choose_goals(run)
+    assert whole["hardware"] == f"{begun['hardware']} and ~another"
+    publish.publish(elsewhere)
+    assert not path.exists()
+    assert Evidence.load(path.parent).longest("decide") == whole
+
+
+def test_a_stopped_evaluation_is_reported_once_it_has_enough_large_goals(run, monkeypatch):
+    monkeypatch.setattr("experiments.report.evidence.ENOUGH_LARGE_GOALS", 2)
+    report.gather(run)
+    stop_after(5, run, monkeypatch)
+    assert Evidence.load(run.folder).synthesis == []
+    stop_after(1, run, monkeypatch)
+    assert len(Evidence.load(run.folder).longest("decide")["rows"]) == 6
+
+
+@pytest.mark.parametrize("fits", [True, False])
+def test_full_size_weights_stand_beside_their_records_if_they_fit(run, tmp_path, monkeypatch, fits):
+    full = replace(run, profile=replace(run.profile, name="paper"), seed=0)
+    for module in ("publish", "records", "run"):
+        monkeypatch.setattr(f"experiments.{module}.RESULTS", tmp_path / "results")
+    monkeypatch.setattr(publish, "ROOT", tmp_path)
+    monkeypatch.setattr(publish.headlines, "COLUMNS", {})
+    train_models(full, ["seq2seq"])
+    size = full.weights("seq2seq").stat().st_size
+    monkeypatch.setattr(publish, "LARGEST_WEIGHTS", size if fits else size - 1)
+    publish.publish(full)
+    fresh = replace(full, runs=tmp_path / "nothing")
+    if fits:
+        assert fresh.digest("seq2seq") == full.digest("seq2seq")
+    else:
+        assert not list((tmp_path / "results").rglob("*.npz"))

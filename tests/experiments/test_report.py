@@ -75,6 +75,16 @@ def test_engines_are_compared_on_one_machine_where_the_records_allow():
     assert evidence.longest("paper", beside={"hardware": "here"}) is here
 
 
+def test_a_record_of_the_first_goals_is_labelled_and_compared_on_those_alone():
+    evidence = Evidence.load(RESULTS / "cpu")
+    whole = evidence.longest("paper")
+    first = whole | {"engine": "seq2seq", "rows": whole["rows"][:700]}
+    evidence = replace(evidence, synthesis=[whole, first])
+    assert verdict(evidence, "more large goals than the baseline") == "undecided"
+    cell = headlines.reproduction({"": evidence}).rows[-1][-1]
+    assert re.fullmatch(r"500 and \d+ of 200 \(\d+% to \d+%\) at 180 s", cell)
+
+
 def test_verdicts_follow_the_numbers():
     evidence = Evidence.load(RESULTS / "cpu")
     found = evidence.accuracy

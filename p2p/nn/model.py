@@ -11,7 +11,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from p2p.nn.layers import Layer
-from p2p.nn.products import product
+from p2p.nn.products import PLAIN
 from p2p.support.archive import Array
 
 Shapes = dict[str, tuple[int, ...]]
@@ -35,7 +35,7 @@ class Model:
 
     def _linear(self, name: str, x: Array) -> Array:
         weight, bias = self._by_layer[name]
-        return product(np, x, weight) + bias
+        return PLAIN.product(np, x, weight) + bias
 
     def _dense(self, name: str, x: Array) -> Array:
         return np.maximum(self._linear(name, x), 0)

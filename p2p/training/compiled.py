@@ -5,22 +5,24 @@ Each element is updated alone, so it does not matter how they are shared among t
 
 from __future__ import annotations
 
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
 from numba import njit
-from threadpoolctl import threadpool_info
 
 from p2p.support.archive import Array
 from p2p.training.compat import chainer
+from p2p.training.threads import share
 
 #: With fewer parameters than this, waking a thread costs more than it saves.
 _SHARE = 1 << 16
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def _update(w: Array, m: Array, v: Array, gradient: Array, constants: Array) -> None:
+def _update(
+    w: Array, m: Array, v: Array, gradient: Array, constants: Array, start: int, end: int
+) -> None:
+    w, m, v, gradient = w[start:end], m[start:end], v[start:end], gradient[start:end]
     decay, step1, step2, eps, rate = constants  # the steps are 1 - β
     for i in range(len(w)):
         g = w[i] * decay + gradient[i]
@@ -30,9 +32,7 @@ def _update(w: Array, m: Array, v: Array, gradient: Array, constants: Array) -> 
 
 
 def compile_rules(optimizer: Any, decay: float) -> None:
-    """Give each parameter that rule, on as many threads as BLAS has."""
-    threads = max((each["num_threads"] for each in threadpool_info()), default=1)
-    pool = ThreadPoolExecutor(threads)
+    """Give each parameter that rule."""
 
     class Rule(chainer.optimizers.adam.AdamRule):
         def update_core_cpu(self, param: Any) -> None:
@@ -43,14 +43,8 @@ def compile_rules(optimizer: Any, decay: float) -> None:
             constants = np.array(
                 [decay, 1 - hp.beta1, 1 - hp.beta2, hp.eps, self.alpha_t], param.dtype
             )
-            count = max(1, min(threads, param.size // _SHARE))
-            w, m, v, g = (np.array_split(array.reshape(-1), count) for array in arrays)
-            others = [
-                pool.submit(_update, w[i], m[i], v[i], g[i], constants) for i in range(1, count)
-            ]
-            _update(w[0], m[0], v[0], g[0], constants)
-            for other in others:
-                other.result()
+            flat = [array.reshape(-1) for array in arrays]
+            share(_update, (*flat, constants), param.size, param.size // _SHARE)
 
     for param in optimizer.target.params():
         param.update_rule = Rule(optimizer.hyperparam)

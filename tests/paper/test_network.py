@@ -12,6 +12,7 @@ from p2p.paper.network.model import Network, Widths, layer_shapes
 from p2p.paper.paths import Step
 from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
+from p2p.training import sparse
 from p2p.training.chains.weights import new_model
 
 WIDTHS = Widths(5, 6, 7, 4)
@@ -57,10 +58,11 @@ def test_batched_loss_and_gradients_match_the_per_node_network(weights, data):
     assert all(np.any(gradient) for gradient in gradients.values())
 
 
-@pytest.mark.parametrize("many_rows", [1, 10**6])
-def test_leaving_out_silent_units_changes_no_gradient(weights, data, monkeypatch, many_rows):
+@pytest.mark.parametrize(("densest", "share"), [(0, 1), (1, 1), (1, 10**6)])
+def test_leaving_out_silent_units_changes_no_gradient(weights, data, monkeypatch, densest, share):
     monkeypatch.setattr(products, "_LARGE", 0)
-    monkeypatch.setattr(products, "_MANY_ROWS", many_rows)
+    monkeypatch.setattr(sparse, "_DENSEST", densest)
+    monkeypatch.setattr(sparse, "_SHARE", share)
     for layer in ("conv1", "conv2", "conv3", "agg1", "walk", "fc1", "fc2"):
         weights[f"{layer}_bias"][..., 1::3] = -1000
     # Extract has no ReLU, so a unit of it that gives zero still has a gradient.
@@ -69,6 +71,21 @@ def test_leaving_out_silent_units_changes_no_gradient(weights, data, monkeypatch
     assert all(np.any(gradient) for gradient in gradients.values())
     assert np.all(gradients["extract_bias"][:4])
     assert not gradients["walk_weight"][:, 1::3].any()
+
+
+@pytest.mark.parametrize("rows", [0, 1, 37])
+def test_sparse_products_are_numpys(monkeypatch, rows):
+    monkeypatch.setattr(sparse, "_SHARE", 1)
+    rng, ours = np.random.default_rng(rows), sparse.SparseProducts()
+    x, weight, g = (rng.normal(size=shape) for shape in ((rows, 401), (401, 503), (rows, 503)))
+    x *= rng.random(x.shape) < 0.1 * rng.integers(0, 3, (rows, 1))
+    for found, wanted in (
+        (ours.product(np, x, weight), x @ weight),
+        (products.PLAIN.product(np, x, weight), x @ weight),
+        (ours.input_gradient(np, g, weight, x), (g @ weight.T) * (x != 0)),
+        (ours.weight_gradient(np, x, g, np.full_like(weight, np.nan)), x.T @ g),
+    ):
+        np.testing.assert_allclose(found, wanted, atol=1e-12)
 
 
 def test_a_layer_with_every_unit_silent(weights, data, monkeypatch):

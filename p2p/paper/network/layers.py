@@ -12,7 +12,7 @@ from itertools import pairwise
 from typing import Any
 
 from p2p.nn.layers import column_sums, rectify
-from p2p.nn.products import input_gradient, product, weight_gradient
+from p2p.nn.products import PLAIN, Products
 from p2p.paper.network.batching import ATOM, ROOT, Forest, Paths
 from p2p.support.archive import Array
 
@@ -24,8 +24,8 @@ def _gather(xp: Any, source: Array, rows: Array) -> Array:
 class Convolution:
     """AST convolution: each node's new vector from its own, its parent's and its children's."""
 
-    def __init__(self, forest: Forest) -> None:
-        self.forest = forest
+    def __init__(self, forest: Forest, products: Products = PLAIN) -> None:
+        self.forest, self.products = forest, products
 
     def forward(self, xp: Any, *inputs: Array) -> Array:
         # x (nodes, n); inner (3, 4n, m) for self, parent, left, right; leaf (2n, m); bias (4, m)
@@ -42,7 +42,7 @@ class Convolution:
         self.y = xp.empty((len(x), bias.shape[1]), x.dtype)
         for kind, weight in enumerate([*self.inner, self.leaf]):
             out = self.y[f.edges[kind] : f.edges[kind + 1]]
-            product(xp, self.blocks[kind], weight, out)
+            self.products.product(xp, self.blocks[kind], weight, out)
             rectify(xp, out, bias[kind])
         return self.y
 
@@ -56,9 +56,9 @@ class Convolution:
         weights = zip([*self.inner, self.leaf], [*g_inner, g_leaf], strict=True)
         for kind, (weight, g_weight) in enumerate(weights):
             rows = slice(f.edges[kind], f.edges[kind + 1])
-            weight_gradient(xp, self.blocks[kind], g[rows], g_weight)
+            self.products.weight_gradient(xp, self.blocks[kind], g[rows], g_weight)
             g_bias[kind] = column_sums(xp, g[rows])
-            to_all = input_gradient(xp, g[rows], weight, self.blocks[kind])
+            to_all = self.products.input_gradient(xp, g[rows], weight, self.blocks[kind])
             gx[rows], to_parent[rows] = to_all[:, :n], to_all[:, n : 2 * n]
             if kind != ATOM:
                 to_children[rows] = to_all[:, 2 * n :]
@@ -78,8 +78,8 @@ class Convolution:
 class Aggregation:
     """Agg: folds each tree into one vector, from the leaves up."""
 
-    def __init__(self, forest: Forest) -> None:
-        self.forest = forest
+    def __init__(self, forest: Forest, products: Products = PLAIN) -> None:
+        self.forest, self.products = forest, products
 
     def forward(self, xp: Any, *inputs: Array) -> Array:
         # x (nodes, n); own (4, n, n); below (3, 2n, n) for left, right; bias (4, n)
@@ -87,14 +87,14 @@ class Aggregation:
         f, n = self.forest, bias.shape[1]
         self.y = xp.empty((len(self.x), n), self.x.dtype)
         for kind, (a, b) in enumerate(pairwise(f.edges)):
-            product(xp, self.x[a:b], self.own[kind], self.y[a:b])
+            self.products.product(xp, self.x[a:b], self.own[kind], self.y[a:b])
             self.y[a:b] += bias[kind]
         self.operands = xp.empty((len(f.children), 2 * n), self.x.dtype)
         for kind, a, b in f.runs:
             out = self.y[a:b]
             if kind != ATOM:
                 self.operands[a:b] = _gather(xp, self.y, f.children[a:b]).reshape(b - a, 2 * n)
-                out += product(xp, self.operands[a:b], self.below[kind])
+                out += self.products.product(xp, self.operands[a:b], self.below[kind])
             xp.maximum(out, 0, out=out)
         return _gather(xp, self.y, f.roots)
 
@@ -105,24 +105,26 @@ class Aggregation:
         for kind, a, b in reversed(f.runs):
             g[a:b] *= self.y[a:b] > 0
             if kind != ATOM:
-                to_operands = input_gradient(xp, g[a:b], self.below[kind], self.operands[a:b])
+                to_operands = self.products.input_gradient(
+                    xp, g[a:b], self.below[kind], self.operands[a:b]
+                )
                 g[f.children[a:b]] = to_operands.reshape(b - a, 2, n)
         gx, g_own, g_below = map(xp.empty_like, (self.x, self.own, self.below))
         g_bias = xp.empty((ATOM + 1, n), g.dtype)
         for kind, (a, b) in enumerate(pairwise(f.edges)):
-            gx[a:b] = input_gradient(xp, g[a:b], self.own[kind], self.x[a:b])
-            weight_gradient(xp, self.x[a:b], g[a:b], g_own[kind])
+            gx[a:b] = self.products.input_gradient(xp, g[a:b], self.own[kind], self.x[a:b])
+            self.products.weight_gradient(xp, self.x[a:b], g[a:b], g_own[kind])
             g_bias[kind] = column_sums(xp, g[a:b])
             if kind != ATOM:
-                weight_gradient(xp, self.operands[a:b], g[a:b], g_below[kind])
+                self.products.weight_gradient(xp, self.operands[a:b], g[a:b], g_below[kind])
         return gx, g_own, g_below, g_bias
 
 
 class Walk:
     """The recursive part of Extract: one layer a step, with shared prefixes computed once."""
 
-    def __init__(self, paths: Paths) -> None:
-        self.paths = paths
+    def __init__(self, paths: Paths, products: Products = PLAIN) -> None:
+        self.paths, self.products = paths, products
 
     def forward(self, xp: Any, *inputs: Array) -> Array:
         starts, self.weight, bias = inputs  # (trees, n), (12, n, n), (12, n)
@@ -130,7 +132,9 @@ class Walk:
         self.y = xp.empty((len(p.rows), starts.shape[1]), starts.dtype)
         self.y[p.edges[ROOT] :] = starts
         for step, a, b in p.runs:
-            product(xp, _gather(xp, self.y, p.parents[a:b]), self.weight[step], self.y[a:b])
+            self.products.product(
+                xp, _gather(xp, self.y, p.parents[a:b]), self.weight[step], self.y[a:b]
+            )
             rectify(xp, self.y[a:b], bias[step])
         return _gather(xp, self.y, p.rows)
 
@@ -140,10 +144,10 @@ class Walk:
         for step, a, b in reversed(p.runs):
             g[a:b] *= self.y[a:b] > 0
             # A run has one step, so no parent is in it twice.
-            g[p.parents[a:b]] += input_gradient(xp, g[a:b], self.weight[step], x[a:b])
+            g[p.parents[a:b]] += self.products.input_gradient(xp, g[a:b], self.weight[step], x[a:b])
         g_weight = xp.empty_like(self.weight)
         g_bias = xp.empty(self.weight.shape[:2], g.dtype)
         for step, (a, b) in enumerate(pairwise(p.edges[:-1])):
-            weight_gradient(xp, x[a:b], g[a:b], g_weight[step])
+            self.products.weight_gradient(xp, x[a:b], g[a:b], g_weight[step])
             g_bias[step] = column_sums(xp, g[a:b])
         return g[p.edges[ROOT] :], g_weight, g_bias

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from p2p.nn.layers import Layer
+from p2p.nn.products import PLAIN, Products, is_wide
 from p2p.support.archive import Array
 from p2p.training.compat import chainer
 
@@ -28,6 +29,15 @@ class _LayerFunction(chainer.FunctionNode):
 
 def apply(layer: Layer, *inputs: Array) -> Array:
     return _LayerFunction(layer).apply(inputs)[0]
+
+
+def products_for(weight: Array) -> Products:
+    """The fastest for a layer with this parameter."""
+    if not is_wide(weight.array):
+        return PLAIN
+    from p2p.training.sparse import SparseProducts  # loads Numba
+
+    return SparseProducts()
 
 
 def normal(spread: float, *shape: int) -> Array:

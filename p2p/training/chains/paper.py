@@ -13,7 +13,8 @@ from p2p.paper.network.batching import Batch, Forest, Paths
 from p2p.paper.network.model import Widths
 from p2p.paper.paths import Step
 from p2p.support.archive import Array
-from p2p.training.chains.functions import apply, normal, zeros
+from p2p.training.chains.dense import Dense
+from p2p.training.chains.functions import apply, normal, products_for, zeros
 from p2p.training.compat import F, L, chainer
 
 
@@ -28,7 +29,8 @@ class AstConvolution(chainer.Link):
             self.bias = zeros(4, m)
 
     def forward(self, x: Array, forest: Forest) -> Array:
-        return apply(layers.Convolution(forest), x, self.inner, self.leaf, self.bias)
+        layer = layers.Convolution(forest, products_for(self.inner))
+        return apply(layer, x, self.inner, self.leaf, self.bias)
 
 
 class Aggregation(chainer.Link):
@@ -42,7 +44,8 @@ class Aggregation(chainer.Link):
             self.bias = zeros(4, n)
 
     def forward(self, x: Array, forest: Forest) -> Array:
-        return apply(layers.Aggregation(forest), x, self.own, self.below, self.bias)
+        layer = layers.Aggregation(forest, products_for(self.below))
+        return apply(layer, x, self.own, self.below, self.bias)
 
 
 class Walk(chainer.Link):
@@ -55,7 +58,7 @@ class Walk(chainer.Link):
             self.bias = zeros(len(Step), n)
 
     def forward(self, starts: Array, paths: Paths) -> Array:
-        return apply(layers.Walk(paths), starts, self.weight, self.bias)
+        return apply(layers.Walk(paths, products_for(self.weight)), starts, self.weight, self.bias)
 
 
 class Extract(chainer.Chain):
@@ -65,7 +68,7 @@ class Extract(chainer.Chain):
         super().__init__()
         with self.init_scope():
             self.walk = Walk(n)
-            self.output = L.Linear(n, n)
+            self.output = Dense(n, n, after_relu=True)
 
     def forward(self, starts: Array, paths: Paths) -> Array:
         return self.output(self.walk(starts, paths))
@@ -86,8 +89,8 @@ class PaperModel(chainer.Chain):
             if widths.conv4:
                 self.conv4 = AstConvolution(4, widths.conv4)
                 self.agg2 = Aggregation(widths.conv4)
-            self.fc1 = L.Linear(joined, joined)
-            self.fc2 = L.Linear(joined, joined)
+            self.fc1 = Dense(joined, joined)
+            self.fc2 = Dense(joined, joined, after_relu=True)
             self.fc3 = L.Linear(joined, len(Rule))
 
     def encode_goals(self, forest: Forest) -> Array:

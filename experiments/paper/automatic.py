@@ -120,8 +120,16 @@ LAYERS: dict[str, tuple[type, Callable[..., Array]]] = {
 }
 
 
+def _with_dense_products(update: Callable[[], None]) -> None:
+    with chainer.using_config("user_sparse_products", False):
+        update()
+
+
 def make_automatic(updater: Updater, part: str, schedule: Schedule) -> None:
-    """`part` is "Adam", or one of `LAYERS`."""
+    """`part` is "Adam", "Sparse products", or one of `LAYERS`."""
+    if part == "Sparse products":
+        vars(updater)["update"] = partial(_with_dense_products, updater.update)
+        return
     if part == "Adam":
         optimizer = updater.get_optimizer("main").setup(updater.model)  # with new rules, no hooks
         optimizer.add_hook(chainer.optimizer_hooks.WeightDecay(schedule.decay))

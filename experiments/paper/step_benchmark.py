@@ -13,6 +13,7 @@ import time
 from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
+from pathlib import Path
 from statistics import mean
 from typing import TYPE_CHECKING
 
@@ -21,14 +22,15 @@ from threadpoolctl import threadpool_limits
 
 from experiments import records
 from experiments.records import Record, Row
-from experiments.run import Run
+from experiments.run import NoWeights, Run
 from experiments.tables import Table
 from p2p.kernel.terms import Rule
 from p2p.learned.labelled import as_sequents
 from p2p.learned.sequents import Sequents
+from p2p.nn.store import load_as
 from p2p.paper.data.dataset import Proofs
 from p2p.paper.network.batching import Batch, Forest
-from p2p.paper.network.model import Widths
+from p2p.paper.network.model import Network, Widths
 from p2p.support.archive import Array
 
 if TYPE_CHECKING:
@@ -81,15 +83,20 @@ def _naive_step(updater: Updater, proofs: Proofs) -> None:
     updater.get_optimizer("main").update()
 
 
-def _updater(run: Run, model: str, examples: Proofs | Sequents) -> Updater:
-    from p2p.training.chains.weights import new_model  # needs Chainer
+def _updater(
+    run: Run, model: str, examples: Proofs | Sequents, start: Path | None = None
+) -> Updater:
+    from p2p.training.chains.weights import new_model, set_weights  # needs Chainer
     from p2p.training.updater import Updater
 
     widths, schedule = run.profile.training(model)
-    return Updater(new_model(widths, run.seed), examples, schedule, run.seed)
+    chain = new_model(widths, run.seed)
+    if start:
+        set_weights(chain, load_as(Network, start)[0].weights)
+    return Updater(chain, examples, schedule, run.seed)
 
 
-def _without(run: Run, model: str, part: str) -> Row:
+def _without(run: Run, model: str, part: str, start: Path | None = None) -> Row:
     """The mean step with a hand-written part, and with Chainer's own in its place, in turns."""
     from experiments.paper.automatic import make_automatic
 
@@ -100,7 +107,7 @@ def _without(run: Run, model: str, part: str) -> Row:
         if model == "context-rules"
         else proofs
     )
-    ours, theirs = (_updater(run, model, examples) for _ in range(2))
+    ours, theirs = (_updater(run, model, examples, start) for _ in range(2))
     make_automatic(theirs, part, run.profile.training(model)[1])
     times = [[_seconds(each.update) for each in (ours, theirs)] for _ in range(_WARM_UP + _STEPS)]
     with_it, without = np.mean(times[_WARM_UP:], axis=0).tolist()
@@ -137,6 +144,11 @@ def _measure(run: Run) -> None:
     naive = _seconds(partial(_naive_step, updater, proofs.take(batches[_WARM_UP])))
     header |= {"square": _SQUARE, "naive_seconds": naive, "peak_bytes": peak}
     header["parts"] = [_without(run, model, part) for model, part in _PARTS]
+    if not run.profile.narrow:
+        try:  # new weights leave too few zeros
+            header["parts"].append(_without(run, "paper", "Sparse products", run.weights("paper")))
+        except NoWeights as error:
+            print(f"Sparse products: not timed, since {error}", file=sys.stderr)
     found = records.write_record(run.folder / "step-benchmark.json", header, rows)
     setting = f"{run.describe()}; {found['hardware']}"
     table(found, f"Mean of {len(rows)} training steps ({setting})").show()

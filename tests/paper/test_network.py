@@ -13,7 +13,9 @@ from p2p.paper.paths import Step
 from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
 from p2p.training import sparse
+from p2p.training.chains.dense import Dense
 from p2p.training.chains.weights import new_model
+from p2p.training.compat import chainer
 
 WIDTHS = Widths(5, 6, 7, 4)
 
@@ -86,6 +88,12 @@ def test_sparse_products_are_numpys(monkeypatch, rows):
         (ours.weight_gradient(np, x, g, np.full_like(weight, np.nan)), x.T @ g),
     ):
         np.testing.assert_allclose(found, wanted, atol=1e-12)
+
+
+def test_a_wide_dense_layer_keeps_the_gradient_of_zeros_that_no_relu_made():
+    layer, x = Dense(500, 500, after_relu=True), chainer.Variable(np.zeros((3, 500), np.float32))
+    chainer.functions.sum(layer(x * 1)).backward()
+    np.testing.assert_allclose(x.grad, np.ones((3, 500)) @ layer.W.array, atol=1e-4)
 
 
 def test_a_layer_with_every_unit_silent(weights, data, monkeypatch):

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from p2p.nn.layers import column_sums
-from p2p.nn.products import Products, is_wide
+from p2p.nn.products import PLAIN, Products
 from p2p.support.archive import Array
 from p2p.training.chains.functions import apply, products_for
-from p2p.training.compat import L
+from p2p.training.compat import L, chainer
 
 
 class _Affine:
@@ -42,14 +42,20 @@ class _Affine:
         return gx, g_weight, column_sums(xp, gradient)
 
 
+def _is_rectified(x: Array) -> bool:
+    """Whether its zeros need no gradient. A subclass may put anything before a layer."""
+    maker = getattr(getattr(x, "creator_node", None), "label", None)
+    return maker in ("ReLU", "Walk") or not chainer.config.enable_backprop
+
+
 class Dense(L.Linear):
-    """`after_relu` promises that the gradient of an input is not needed where that is zero."""
+    """`after_relu` says where the zeros are expected: in its input, or else in its gradient."""
 
     def __init__(self, n: int, m: int, after_relu: bool = False) -> None:
         super().__init__(n, m)
         self.after_relu = after_relu
 
     def forward(self, x: Array, n_batch_axes: int = 1) -> Array:
-        if x.ndim != 2 or not is_wide(self.W.array):
+        if (products := products_for(self.W)) is PLAIN or x.ndim != 2:
             return super().forward(x, n_batch_axes)
-        return apply(_Affine(products_for(self.W), self.after_relu), x, self.W, self.b)
+        return apply(_Affine(products, self.after_relu and _is_rectified(x)), x, self.W, self.b)

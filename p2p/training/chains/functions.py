@@ -32,8 +32,8 @@ def apply(layer: Layer, *inputs: Array) -> Array:
 
 
 def products_for(weight: Array) -> Products:
-    """The fastest for a layer with this parameter."""
-    if not is_wide(weight.array):
+    """The fastest for a layer with this parameter, unless Chainer's configuration forbids it."""
+    if not is_wide(weight.array) or not getattr(chainer.config, "user_sparse_products", True):
         return PLAIN
     from p2p.training.sparse import SparseProducts  # loads Numba
 

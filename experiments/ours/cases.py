@@ -66,6 +66,8 @@ def _value(prop: Prop, rng: Random, size: int) -> str:
             text = f"[{', '.join(_value(item, rng, size) for _ in range(count))}]"
         case Data("Maybe", (item,)):
             text = f"Just {_value(item, rng, size)}" if rng.random() < 0.7 else "Nothing"
+        case Atom("String"):
+            return _value(Data("[]", Atom("Char")), rng, 2 * size)
         case Atom(name) | Data(name, ()) if name in _SCALARS:
             text = rng.choice(_SCALARS[name][: size + 1])
         case _:

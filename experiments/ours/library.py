@@ -27,6 +27,8 @@ IMPORTS = tuple(f"Data.{x}" for x in "List Maybe Either Function Bool Tuple Ord"
 TIMEOUT, EXAMPLES, LISTED = 10, 3, 5
 #: The sizes of the cases that examples are chosen from, and of those that judge an answer.
 _OFFERED, _JUDGING = [4] * 30, [1, 2, 3, 4, 6] * 20
+#: Each time, and what says whether it brought an answer. If not, it counts as the whole limit.
+_TIMES = {"seconds": "answered", "search_seconds": "answered", "example_seconds": "passes"}
 
 
 class Query(NamedTuple):
@@ -102,6 +104,7 @@ def _row(name: str, judge: Judge) -> Row:
         "query": judge.query.place.rpartition(":")[2],
         "answered": bool(answer.get("proof")),
         "seconds": round(first.seconds, 3),
+        "search_seconds": round(answer.get("seconds", TIMEOUT), 3),
         "rank": judge.rank(listed.get("proofs") or []),
         "passes": bool(passing.get("proof")),
         "meant": bool(passing.get("proof") and judge.rank([passing["proof"]])),
@@ -116,12 +119,14 @@ def table(record: Record, title: str = "") -> Table:
     for name in dict.fromkeys(row["set"] for row in record["rows"]):
         own = [row for row in record["rows"] if row["set"] == name]
         counts = [sum(bool(row[key]) for row in own) for key in ("rank", "passes", "meant")]
-        waits = [row["seconds"] if row["answered"] else record["timeout"] for row in own]
-        times = median(waits), median(row["example_seconds"] for row in own)
+        times = [
+            median(row[key] if row[done] else record["timeout"] for row in own)
+            for key, done in _TIMES.items()
+        ]
         rows.append([name, len(own), *counts, *times, max(r["peak_bytes"] for r in own) / 1e6])
     headers = ["Set", "Queries", f"Meant, among {LISTED}", "Passes the examples", "… and is meant"]
-    headers += ["Median s", "… with examples", "Peak MB"]
-    return Table(title, headers, rows, ["", "g", "g", "g", "g", ".2f", ".2f", ".0f"])
+    headers += ["Median s", "… once started", "… with examples", "Peak MB"]
+    return Table(title, headers, rows, ["", "g", "g", "g", "g", ".2f", ".2f", ".2f", ".0f"])
 
 
 def show(run: Run, files: Sequence[Path] = ()) -> None:

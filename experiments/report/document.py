@@ -365,8 +365,8 @@ class Document:
                 f"From `make bench-library`: a new process for each query, on one core, at "
                 f"{found['timeout']:g} s, with the cache warm. The first count is from the type "
                 f"alone, and the next two with {library.EXAMPLES} random examples. Times are for a "
-                "first answer, and include the start of Python and GHCi. Memory is that of the "
-                "larger of the two. `tuning.txt` has our own queries, to tune on.",
+                "first answer, and all but the second include the start of Python and GHCi. Memory "
+                "is that of the larger of the two. `tuning.txt` has our own queries, to tune on.",
             )
             self.table("library", library.table(found))
         if found := self.evidence.soak:

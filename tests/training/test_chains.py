@@ -7,6 +7,7 @@ from on_a_device import WIDTHS, examples
 
 from experiments.paper import automatic
 from p2p.paper.data.dataset import Dataset
+from p2p.paper.network.model import Widths
 from p2p.training import evaluation
 from p2p.training.chains.weights import new_model, weights_of
 from p2p.training.compat import chainer
@@ -86,6 +87,18 @@ def test_each_hand_written_gradient_is_the_automatic_one(case):
     assert loss == pytest.approx(other, rel=1e-5)
     for name, array in expected.items():
         np.testing.assert_allclose(gradients[name], array, rtol=1e-3, atol=1e-5, err_msg=name)
+
+
+def test_the_benchmarks_rival_of_the_sparse_products_is_chainers_linear(data):
+    used = []
+    for is_ours in (True, False):
+        updater = Updater(new_model(Widths(4, 4, 450, 4), 0), data.training, Schedule(batch=20), 0)
+        if not is_ours:
+            automatic.make_automatic(updater, "Sparse products", Schedule())
+        with chainer.function_hooks.TimerHook() as functions:
+            updater.update()
+        used.append(functions.summary()["LinearFunction"]["occurrence"])
+    assert used == [1, 4]
 
 
 def test_the_papers_model_has_the_rows_of_its_table():

@@ -98,7 +98,7 @@ def test_the_benchmarks_rival_of_the_sparse_products_is_chainers_linear(data):
         with chainer.function_hooks.TimerHook() as functions:
             updater.update()
         used.append(functions.summary()["LinearFunction"]["occurrence"])
-    assert used == [1, 4]
+    assert used == [2 * 1, 2 * 4]  # forward and backward, for the last dense layer or all four
 
 
 def test_the_papers_model_has_the_rows_of_its_table():

@@ -128,7 +128,7 @@ def _with_dense_products(update: Callable[[], None]) -> None:
 def make_automatic(updater: Updater, part: str, schedule: Schedule) -> None:
     """`part` is "Adam", "Sparse products", or one of `LAYERS`."""
     if part == "Sparse products":
-        vars(updater)["update"] = partial(_with_dense_products, updater.update)
+        updater.update = partial(_with_dense_products, updater.update)
         return
     if part == "Adam":
         optimizer = updater.get_optimizer("main").setup(updater.model)  # with new rules, no hooks

@@ -33,7 +33,6 @@ _TIMES = {"seconds": "answered", "search_seconds": "answered", "example_seconds"
 
 class Query(NamedTuple):
     place: str
-    name: str
     signature: str
     type: Prop
     reference: str
@@ -46,10 +45,10 @@ def read_queries(path: Path) -> list[Query]:
         if not line or line.startswith("#"):
             continue
         place = f"{path}:{number}"
-        if not (parts := re.fullmatch(r"(\S+?)\s*::\s*(.+?)\s*:=\s*(.+)", line)):
+        if not (parts := re.fullmatch(r"\S+?\s*::\s*(.+?)\s*:=\s*(.+)", line)):
             raise P2PError(f"{place}: a query is NAME :: TYPE := PROGRAM")
         try:
-            found.append(Query(place, parts[1], parts[2], read_goal(parts[2]).written, parts[3]))
+            found.append(Query(place, parts[1], read_goal(parts[1]).written, parts[2]))
         except P2PError as error:
             raise P2PError(f"{place}: {error}") from None
     if not found:

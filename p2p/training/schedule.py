@@ -24,8 +24,10 @@ class Schedule:
 
     def rate_after(self, losses: Sequence[float], part: float = 0.0) -> float:
         """The rate at this `part` of the next epoch, given the mean loss of each epoch so far."""
-        stalls = sum(new > old * (1 - self.plateau) for old, new in pairwise(losses))
-        return self.rate / 10 ** min(stalls, self.drops)
+        return self.rate / 10 ** min(self._stalls(losses), self.drops)
+
+    def _stalls(self, losses: Sequence[float]) -> int:
+        return sum(new > old * (1 - self.plateau) for old, new in pairwise(losses))
 
     def is_over(self, losses: Sequence[float]) -> bool:
         return len(losses) >= self.epochs
@@ -47,9 +49,6 @@ class Patient(Schedule):
             if earlier >= first and loss > losses[earlier] * (1 - self.plateau):
                 stalls, first = stalls + 1, epoch + 1
         return stalls
-
-    def rate_after(self, losses: Sequence[float], part: float = 0.0) -> float:
-        return self.rate / 10 ** min(self._stalls(losses), self.drops)
 
     def is_over(self, losses: Sequence[float]) -> bool:
         return super().is_over(losses) or self._stalls(losses) > self.drops

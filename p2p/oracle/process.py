@@ -1,7 +1,7 @@
 """One GHCi process, driven by pexpect.
 
 GHCi is given a socket, not a terminal: a terminal cuts lines at 4,096 bytes and starts GHCi's line
-editor. When this process dies, GHCi reads the end of its input and leaves.
+editor. A busy GHCi would not notice that this process had died, so a shell waits to end it then.
 """
 
 from __future__ import annotations
@@ -38,6 +38,8 @@ _FOR_THE_ORACLE = (
 _BUFFER = (
     "mapM_ (`System.IO.hSetBuffering` System.IO.LineBuffering) [System.IO.stdout, System.IO.stderr]"
 )
+#: Its input ends when we do. It is given GHCi's process group and scratch folder.
+_WATCH = 'read nothing; kill -s KILL -- "-$1"; command -p rm -rf -- "$2"'
 
 
 class GhciLost(Exception):
@@ -50,10 +52,10 @@ def haskell_file(name: str) -> Path:
     return installed if installed.exists() else package.parent / "haskell" / name
 
 
-def _kill(process: subprocess.Popen[bytes], channel: socket.socket, scratch: str) -> None:
-    with suppress(ProcessLookupError, PermissionError):
-        os.killpg(process.pid, signal.SIGKILL)
-    process.wait()
+def _kill(processes: list[subprocess.Popen[bytes]], channel: socket.socket, scratch: str) -> None:
+    for process in reversed(processes):
+        with process, suppress(ProcessLookupError, PermissionError):
+            os.killpg(process.pid, signal.SIGKILL)
     channel.close()
     shutil.rmtree(scratch, ignore_errors=True)
 
@@ -77,6 +79,8 @@ class Ghci:
         environment = {k: v for k, v in os.environ.items() if k not in ("GHCRTS", "GHC_CHARENC")}
         scratch = tempfile.mkdtemp(prefix="p2p-ghci-")  # a killed GHCi does not clean up its own
         self._socket, theirs = socket.socketpair()
+        processes = list[subprocess.Popen[bytes]]()
+        self.close = weakref.finalize(self, _kill, processes, self._socket, scratch)
         with theirs:
             try:
                 process = subprocess.Popen(
@@ -88,12 +92,19 @@ class Ghci:
                     env=environment | {"LC_ALL": locale, "TMPDIR": scratch},
                     start_new_session=True,  # Ctrl-C would make GHCi print a prompt out of turn
                 )
+                processes.append(process)
+                watcher = subprocess.Popen(
+                    ["/bin/sh", "-c", _WATCH, "p2p-watch", str(process.pid), scratch],
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.DEVNULL,
+                    stderr=subprocess.DEVNULL,
+                    start_new_session=True,
+                )
+                processes.append(watcher)
             except OSError as error:
-                self._socket.close()
-                os.rmdir(scratch)
+                self.close()
                 raise CheckerError(f"cannot run {program}: {error.strerror}") from error
         self.pid = process.pid
-        self.close = weakref.finalize(self, _kill, process, self._socket, scratch)
         self._child: SocketSpawn[bytes] = SocketSpawn(self._socket, maxread=1 << 16)
         self._child.delayafterread = None
         self._room = self._socket.getsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF) // 4

@@ -2,6 +2,7 @@ import math
 import os
 import signal
 import subprocess
+import sys
 import time
 from collections import Counter
 from contextlib import nullcontext
@@ -192,7 +193,30 @@ def test_nothing_is_left_behind(ghc, ending, jobs, tmp_path):
     assert process.returncode == {"exit": 3, "ctrl-c": 130, "terminate": 143, "kill": -9}[ending]
     assert b"Traceback" not in errors
     wait_for(lambda: not family & set(running()))
-    assert ending == "kill" or not list(tmp_path.iterdir())
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_busy_ghci_ends_with_the_process_that_started_it(ghc, tmp_path):
+    script = """
+import os, signal, time
+from p2p.oracle.process import GhciLost, GhciProcess
+ghci, deadline = GhciProcess(), time.monotonic() + 300
+ghci.wait_until_ready(deadline)
+print(ghci.pid, flush=True)
+try:
+    ghci.ask("length (repeat ())", deadline, patience=0.5)
+except GhciLost:
+    os.kill(os.getpid(), signal.SIGKILL)
+"""
+    environment = ENV | {"TMPDIR": str(tmp_path)}
+    done = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True)
+    pid = int(done.stdout)
+    try:
+        assert done.returncode == -signal.SIGKILL
+        wait_for(lambda: pid not in running() and not list(tmp_path.iterdir()))
+    finally:
+        if pid in running():
+            os.kill(pid, signal.SIGKILL)
 
 
 def test_the_checkers_and_the_kernel_agree_on_falsity_truth_and_let(ghci, monkeypatch):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import compileall
 import json
 import os
 import resource
@@ -11,8 +12,11 @@ import tempfile
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import NamedTuple
 
+import p2p
 from experiments.records import Row
 
 MEMORY_BYTES = 2 * 10**9
@@ -33,7 +37,14 @@ def confine(process: int = 0) -> None:
             os.sched_setaffinity(process, {max(os.sched_getaffinity(0))})
 
 
+@cache
+def _compile() -> None:
+    """As pip does. Under PYTHONDONTWRITEBYTECODE, each start would compile every file anew."""
+    compileall.compile_dir(Path(p2p.__file__).parent, quiet=2)
+
+
 def timed(command: Sequence[str]) -> Finished:
+    _compile()
     with tempfile.TemporaryFile() as output:
         began, quiet = time.perf_counter(), subprocess.DEVNULL
         process = subprocess.Popen(

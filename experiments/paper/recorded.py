@@ -69,6 +69,7 @@ def show_synthesis(run: Run) -> bool:
         return False
     checkers = " and ".join(sorted({r["checker"] for r in found} - {"none"})) or "no"
     synthesis.print_tables(found, f"{run.describe()}, {checkers} checker, recorded")
-    missing = (engine for engine in synthesis.ENGINES if not evidence.longest(engine))
+    shown = set(map(synthesis_tables.label, found))
+    missing = (engine for engine in synthesis.ENGINES if engine not in shown)
     _explain(run, evidence.reading, "synth-eval", found, missing)
     return True

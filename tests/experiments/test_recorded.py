@@ -43,6 +43,17 @@ def test_a_fresh_clone_gets_the_recorded_tables(run, published, tmp_path, capsys
     assert not fresh.runs.exists()
 
 
+def test_an_engine_in_the_table_is_not_also_called_not_run(run, published, tmp_path, capsys):
+    [path] = (tmp_path / "results").glob("*/synthesis-paper-*.json")
+    header = records.read_record(path)
+    del header["variables"]  # as in a record from when p(Var) was always shared
+    records.write_record(path, header, header.pop("rows"))
+    assert recorded.show_synthesis(replace(run, runs=tmp_path / "nothing"))
+    printed = capsys.readouterr().out
+    assert "ours, paper-shared" in printed
+    assert "Not run with this profile: paper, seq2seq," in printed
+
+
 def test_records_never_stand_in_for_another_run(run, published, tmp_path):
     fresh = replace(run, runs=tmp_path / "nothing")
     other = replace(fresh.profile, name="other")

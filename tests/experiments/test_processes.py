@@ -1,9 +1,8 @@
 import os
 import subprocess
 import sys
-from pathlib import Path
 
-ROOT = Path(__file__).parents[2]
+from experiments.records import ROOT
 
 
 def test_a_timed_command_does_not_compile_the_package_again(tmp_path):

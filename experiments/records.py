@@ -40,7 +40,7 @@ def hardware() -> str:
     with suppress(OSError, StopIteration):
         lines = Path("/proc/cpuinfo").read_text().splitlines()
         name = next(line.partition(":")[2].strip() for line in lines if "model name" in line)
-    return f"{name}, {cores()} cores"
+    return f"{name}, {cores()} {'core' if cores() == 1 else 'cores'}"
 
 
 def machines(found: Iterable[Record]) -> str:

@@ -11,18 +11,17 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
-from p2p.library import cache, catalogue
+from p2p.library import cache, catalogue, trial
 from p2p.library.catalogue import Catalogue, Import
 from p2p.oracle.process import PROMPT, Ghci, GhciLost
 from p2p.support.errors import CheckerError, P2PError
 
-#: Our module was optimised. What we type is not, since the interpreter could not run all of that.
-_FLAGS = "-fobject-code -fignore-optim-changes -XNoImplicitPrelude +RTS -M700m -K64m -RTS".split()
+_FLAGS = "-XNoImplicitPrelude +RTS -M700m -K64m -RTS".split()
 _OPENING = (
     ":module",
     ":seti -XScopedTypeVariables -XFlexibleContexts -XConstraintKinds -XEmptyCase -XPolyKinds "
     "-XFunctionalDependencies -XAllowAmbiguousTypes",
-    f"import qualified {cache.TRIAL} as P2P",
+    f"import qualified {trial.MODULE} as P2P",
     "P2P.reset",  # which has it link our module now, and not in the first goal's time
 )
 #: To start, and to read the imports.
@@ -42,11 +41,11 @@ class Session:
         has_prelude = any(each.module == "Prelude" for each in imports)
         self._imports = [*[catalogue.import_of("Prelude")] * (not has_prelude), *imports]
         self._installation = cache.installation(scratch)
-        self._folder = cache.compiled_trial(self._installation)
+        self._folder, self._loading = trial.compiled(self._installation)
         self._start()
 
     def _start(self) -> None:
-        arguments = [*_FLAGS, f"{cache.TRIAL}.hs"]
+        arguments = [*_FLAGS, *self._loading]
         self._ghci = Ghci(self._installation.program, arguments, self._folder, "C.UTF-8")
         self._is_ready = self._is_serving = False
 

@@ -36,7 +36,8 @@ def _piece(
     rng, tally = Random(seed), Counter[str]()
 
     def lessons() -> Iterator[Lesson]:
-        goals = practice(rng, run.data.training, plan.atoms[network is not None])
+        sizes = (plan.atoms[1], plan.leaves) if network else (plan.atoms[0], 0)
+        goals = practice(rng, run.data.training, *sizes)
         for number, (family, goal) in enumerate(islice(goals, plan.goals)):
             if goal in held_out:
                 tally["held out"] += 1

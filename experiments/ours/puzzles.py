@@ -10,7 +10,8 @@ Invariant: solvers are asked only yes or no, so the theorems do not depend on th
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from random import Random
 
 from experiments.ours.classical import Classical
@@ -58,12 +59,14 @@ def _needed(classical: Classical, hypotheses: list[int], goal: int) -> int:
     return len(kept)
 
 
-def _hypotheses(rng: Random, names: list[Prop], goal: Prop, needed: int) -> list[Prop]:
+def hypotheses_for(
+    rng: Random, draw: Callable[[], Prop], draws: int, goal: Prop, needed: int
+) -> list[Prop]:
     """Some from which `goal` follows classically, or none if the draws run out."""
     classical, kept, literals = Classical(), list[Prop](), list[int]()
     wanted = classical.literal(goal)
-    for _ in range(3 * len(names)):
-        last = classical.literal(hypothesis := _hypothesis(rng, names))
+    for _ in range(draws):
+        last = classical.literal(hypothesis := draw())
         orders = ([*rng.sample(literals, len(literals)), last] for _ in range(_ORDERS))
         if not classical.entails([*literals, last], wanted):
             kept.append(hypothesis)
@@ -78,7 +81,9 @@ def puzzle(rng: Random, atoms: int, needed: int) -> Prop:
     names: list[Prop] = [Atom(f"p{number}") for number in range(atoms)]
     while True:
         goal = _formula(rng.choice(_GOALS), iter(rng.sample(names, 2)))
-        for hypothesis in _hypotheses(rng, names, goal, needed):
+        for hypothesis in hypotheses_for(
+            rng, partial(_hypothesis, rng, names), 3 * atoms, goal, needed
+        ):
             goal = Implies(hypothesis, goal)
         if decide(goal, math.inf).proof:
             return goal

@@ -17,11 +17,13 @@ class Practice:
     """Each round tries `pieces` × `goals` new goals, and trains on `remembered` rounds."""
 
     rounds: int = 5
-    pieces: int = 18
+    pieces: int = 14
     goals: int = 500
     remembered: int = 3
     #: The largest puzzles of the first round, which has no network, and of the others.
     atoms: tuple[int, int] = (22, 44)
+    #: The size of the larger families, which the first round leaves out.
+    leaves: int = 48
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from random import Random
 
 from experiments.ours.classical import Classical
 from experiments.ours.families import random_formula
-from experiments.ours.puzzles import puzzle
+from experiments.ours.puzzles import hypotheses_for, puzzle
 from p2p.kernel.props import (
     FALSE,
     TRUE,
@@ -19,12 +20,14 @@ from p2p.kernel.props import (
     Prop,
     atoms,
     equivalence,
+    implying,
     negation,
     substitute,
 )
 from p2p.paper.data.codes import decode_prop
 from p2p.paper.data.dataset import Proofs
 from p2p.paper.data.large import Band, random_proofs
+from p2p.provers.sat.procedure import decide
 
 _LARGEST = 1000
 
@@ -78,10 +81,10 @@ def _rewritten(rng: Random, prop: Prop) -> Prop:
     return rng.choice(forms)
 
 
-def _law(rng: Random) -> Prop:
+def _law(rng: Random, fewest: int = 3, most: int = 10) -> Prop:
     """A formula and a rewriting of it, perhaps given that two atoms are equivalent."""
-    count = rng.randint(2, 6)
-    before = random_formula(rng, rng.randint(3, 10), count, rng.random() < 0.5)
+    count = rng.randint(2, 3 + most // 3)
+    before = random_formula(rng, rng.randint(fewest, most), count, rng.random() < 0.5)
     after, relate = _rewritten(rng, before), rng.choice([Implies, equivalence])
     if rng.random() < 0.7:
         return relate(before, after)
@@ -89,8 +92,47 @@ def _law(rng: Random) -> Prop:
     return Implies(equivalence(old, new), relate(before, substitute(after, {old: new})))
 
 
-def practice(rng: Random, known: Proofs, most_atoms: int) -> Iterator[tuple[str, Prop]]:
-    """Goals without end, each with its family's name. `known` are the paper's training proofs."""
+def _implication(rng: Random, leaves: int, count: int) -> Prop:
+    if leaves == 1:
+        return Atom(f"p{rng.randrange(count)}")
+    split = rng.randrange(1, leaves)
+    return Implies(_implication(rng, split, count), _implication(rng, leaves - split, count))
+
+
+def _entailed(
+    rng: Random, most_atoms: int, formula: Callable[[Random, int, int], Prop], absurd: bool = False
+) -> Prop:
+    """A puzzle whose hypotheses are any small formulas. If it is `absurd`, they contradict."""
+    while True:
+        count = rng.randint(3, most_atoms)
+
+        def draw(count: int = count) -> Prop:
+            return formula(rng, rng.randint(2, 5), count)
+
+        goal = FALSE if absurd else formula(rng, rng.randint(1, 2), count)
+        given = hypotheses_for(rng, draw, 3 * count, goal, 2 + count // 4)
+        if given and decide(whole := implying(given, goal), math.inf).proof:
+            return whole
+
+
+def _joined(rng: Random, theorem: Callable[[], Prop]) -> Prop:
+    """Each step of an argument needs the one before, and a theorem over atoms of its own."""
+    steps, last = list[Prop](), TRUE
+    for number in range(rng.randint(2, 6)):
+        lemma, new = theorem(), Atom(f"step{number}")
+        lemma = substitute(lemma, {a: Atom(f"{a.name}_{number}") for a in atoms(lemma)})
+        steps.append(implying(rng.sample([lemma, last], 2) if steps else [lemma], new))
+        last = new
+    return implying(rng.sample(steps, len(steps)), last)
+
+
+def practice(
+    rng: Random, known: Proofs, most_atoms: int, most_leaves: int = 0
+) -> Iterator[tuple[str, Prop]]:
+    """Goals without end, each with its family's name. `known` are the paper's training proofs.
+
+    The last five families are larger, as `most_leaves` says. With 0 they are left out.
+    """
 
     def papers() -> Prop:
         drawn = [rng.randrange(len(known)) for _ in range(rng.choice([1, 10]))]
@@ -108,6 +150,14 @@ def practice(rng: Random, known: Proofs, most_atoms: int) -> Iterator[tuple[str,
         "law": (lambda: _law(rng), 35, 0),
         "puzzle": (puzzling, 15, 0),
     }
+    if most_leaves:
+        families |= {
+            "long law": (lambda: _law(rng, most_leaves // 4, most_leaves), 15, 0),
+            "tangle": (lambda: _entailed(rng, most_leaves // 2, random_formula), 15, 0),
+            "absurd": (lambda: _entailed(rng, most_leaves // 2, random_formula, True), 15, 0),
+            "nested": (lambda: _entailed(rng, most_leaves // 2, _implication), 15, 0),
+            "joined": (lambda: _joined(rng, rng.choice([papers, lambda: _law(rng)])), 5, 0),
+        }
     while True:
         [name] = rng.choices(list(families), [share for _, share, _ in families.values()])
         make, _, instances = families[name]

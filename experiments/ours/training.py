@@ -79,6 +79,7 @@ def train_context(run: Run, benchmarks: Sequence[Path]) -> None:
         if not path or load_as(ContextNetwork, path)[1] != _about(run, model, held_out):
             todo.append(model)
     # `replace` leaves the loaded data set behind; each worker reads its own.
-    list(ordered_map(partial(_worker, replace(run, jobs=1), held_out), todo, run.jobs))
+    own = replace(run, jobs=run.jobs if len(todo) == 1 else 1)
+    list(ordered_map(partial(_worker, own, held_out), todo, run.jobs))
     for model in CONTEXT_MODELS:
         print(f"{model}: {'trained' if model in todo else 'already trained'}, {run.weights(model)}")

@@ -114,12 +114,12 @@ def _table(goal: Goal) -> Formulas:
 
 
 def _context(request: Request) -> Engine:
-    from p2p.learned.guide import prove_with_network
     from p2p.learned.model import ContextNetwork
+    from p2p.learned.turns import prove_in_turns
 
     network = load_network(ContextNetwork, request.engine, request.model)
     return _with_second_opinion(
-        lambda goal, deadline: prove_with_network(_table(goal), network, until(deadline))
+        lambda goal, deadline: prove_in_turns(_table(goal), network, until(deadline))
     )
 
 

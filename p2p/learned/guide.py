@@ -1,4 +1,4 @@
-"""The context network as the costs of the search, which makes engine `context`.
+"""The context network as the costs of the search.
 
 A move costs log(best / p), where p is its probability and best is that of the likeliest option. So
 the likeliest is free, since a long proof has many choices between equally good moves.
@@ -8,21 +8,15 @@ from __future__ import annotations
 
 import time
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from p2p.learned.graphs import Graphs, Wiring, marks
 from p2p.learned.model import ContextNetwork
 from p2p.logic.formulas import Formulas
-from p2p.logic.outcome import Outcome
-from p2p.provers.sequent.calculus import GIVE_UP, Moves
-from p2p.provers.sequent.contexts import Facts
+from p2p.provers.sequent.calculus import GIVE_UP
 from p2p.provers.sequent.costs import Choice
-from p2p.provers.sequent.procedure import small_proof
-from p2p.provers.sequent.search import Search
 from p2p.support.archive import Array
-from p2p.support.limits import Tick
 
 #: No move costs more, so that a network that is sure and wrong only delays a proof.
 _DEAREST = 10.0
@@ -41,6 +35,7 @@ class NetworkCosts:
 
     def __init__(self, network: ContextNetwork, formulas: Formulas) -> None:
         self.network, self.formulas, self.seconds, self.calls = network, formulas, 0.0, 0
+        self.batch = min(_BATCH, max(_ROWS // len(formulas), 1))
         self._copies: dict[int, tuple[Wiring, Array, Array]] = {}
 
     def _side_by_side(self, count: int) -> tuple[Wiring, Array, Array]:
@@ -67,12 +62,3 @@ class NetworkCosts:
         self.seconds += time.monotonic() - began
         self.calls += 1
         return [row[: len(moves)] for row, (_, _, moves) in zip(costs, choices, strict=True)]
-
-
-def prove_with_network(
-    table: Formulas, network: ContextNetwork, tick: Tick, **limits: float
-) -> Outcome:
-    """`limits` are those of `small_proof`."""
-    costs, batch = NetworkCosts(network, table), min(_BATCH, max(_ROWS // len(table), 1))
-    outcome = small_proof(Search(Facts(Moves(table)), costs, tick, batch), **limits)
-    return replace(outcome, guide_seconds=costs.seconds)

@@ -1,7 +1,7 @@
 """The search for one small proof: engines `context` and `context-uniform`.
 
-They differ only in where the costs come from. First any proof is found, then a smaller one near it,
-and last the branches of its `case`s are made to meet.
+First any proof is found, then a smaller one near it, and last the branches of its `case`s are made
+to meet.
 """
 
 from __future__ import annotations
@@ -22,7 +22,7 @@ from p2p.support.limits import Tick
 #: After the first proof: how much a smaller one may cost beyond it, and the effort spent on that.
 _NATS, _EXPANSIONS, _STEPS = 4, 30, 1000
 #: Memory: a shared subproof is written at each use, so a term can be exponential in the search.
-_MOST_NODES = 1_000_000
+MOST_NODES = 1_000_000
 
 
 def first_proof(search: Search, expansions: float = math.inf) -> Derivation | None:
@@ -51,7 +51,7 @@ def search_by_hand(table: Formulas, tick: Tick) -> Search:
 
 
 def small_proof(
-    search: Search, expansions: float = math.inf, nodes: float = _MOST_NODES
+    search: Search, expansions: float = math.inf, nodes: float = MOST_NODES
 ) -> Outcome:
     """A proof of at most so many `nodes`. `expansions` limits the search for the first."""
     with suppress(TimeoutError):

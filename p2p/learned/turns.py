@@ -24,7 +24,8 @@ from p2p.support.limits import Tick
 
 #: The steps by hand before the network's first turn. Each later turn comes after twice as many.
 _EASY = 1000
-#: By the end of a turn, the network has had one expansion for so many steps by hand.
+#: By the end of a turn, the network has had one expansion for so many steps by hand. They take
+#: about as long.
 _SHARE = 8
 
 
@@ -41,9 +42,10 @@ def prove_in_turns(table: Formulas, network: ContextNetwork, tick: Tick) -> Outc
             if (proof := first_proof(guided, steps // _SHARE)) and proof.size <= MOST_NODES:
                 raise TimeoutError  # which ends the search by hand
 
-    outcome = small_proof(by_hand := Search(facts, ByHand(moves), step))
+    by_hand = Search(facts, ByHand(moves), step)
+    outcome = small_proof(by_hand, nodes=MOST_NODES)
     # A proof by hand may be too large to write out, and the network's are often smaller.
     if not outcome.proofs and (guided.root.found or by_hand.root.found):
-        outcome = small_proof(guided)
+        outcome = small_proof(guided, nodes=MOST_NODES)
     expansions = by_hand.expansions + guided.expansions
     return replace(outcome, expansions=expansions, guide_seconds=costs.seconds)

@@ -33,7 +33,7 @@ TINY = ContextRecipe(
     ContextWidths(8, 12, 2, 1),
     Annealing(epochs=1, batch=64, rate=0.02),
     Annealing(epochs=1, batch=32, rate=0.01),
-    Practice(rounds=2, pieces=1, goals=20, atoms=(7, 7)),
+    Practice(rounds=2, pieces=1, goals=20, atoms=(7, 7), leaves=8),
     hard_goals=2,
     trial_pieces=1,
 )
@@ -73,6 +73,16 @@ def test_the_teachers_labels_are_true(data):
                 assert holds(whole) != gives_up
             kinds.add(options[label][0])
     assert kinds == set(range(1, GIVE_UP + 1))
+
+
+def test_the_larger_families_are_theorems_and_can_be_left_out(data):
+    def drawn(leaves):
+        return dict(islice(goals_to_practise(Random(0), data.training, 9, leaves), 200))
+
+    small, larger = drawn(0), drawn(16)
+    added = larger.keys() - small.keys()
+    assert added == {"long law", "tangle", "absurd", "nested", "joined"}
+    assert all(holds(larger[family]) for family in added)
 
 
 def test_shapes_ignore_names_and_nothing_else():

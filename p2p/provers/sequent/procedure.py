@@ -50,9 +50,7 @@ def search_by_hand(table: Formulas, tick: Tick) -> Search:
     return Search(Facts(moves := Moves(table)), ByHand(moves), tick)
 
 
-def small_proof(
-    search: Search, expansions: float = math.inf, nodes: float = MOST_NODES
-) -> Outcome:
+def small_proof(search: Search, expansions: float = math.inf, nodes: float = MOST_NODES) -> Outcome:
     """A proof of at most so many `nodes`. `expansions` limits the search for the first."""
     with suppress(TimeoutError):
         if first_proof(search, expansions):

@@ -33,7 +33,7 @@ _DATA = ["[{}]"] * 6 + ["{}"] * 2 + ["[[{}]]", "Maybe {}", "[({}, {})]", "[Maybe
 _DATA += ["Either {} {}", "[Either {} {}]", "Int"]
 _OTHERS = ["Int"] * 3 + ["({} -> {})", "({} -> Bool)"] * 2 + ["({} -> {} -> {})"]
 _OTHERS += ["({} -> Maybe {})", "({} -> [{}])", "{}", "{}", "[{}]", "[{}]"]
-_STEPS, _PER_GOAL = 25_000, 16
+_STEPS, _PER_GOAL = 25_000, 48
 
 
 def _signature(rng: Random) -> str:
@@ -86,11 +86,28 @@ def _outputs(
     shown = ", ".join(f"take 400 (show ({call}))" for call in calls)
     line = (
         "mapM_ (\\t -> Control.Exception.handle (\\(Control.Exception.SomeException _) -> "
-        'putStrLn "!") (Control.Exception.evaluate (length t) >> putStrLn t)) '
+        'putStrLn "!") (Control.Exception.finally (System.Mem.setAllocationCounter 3000000 >> '
+        "System.Mem.enableAllocationLimit >> Control.Exception.evaluate (length t)) "
+        "System.Mem.disableAllocationLimit >> putStrLn t)) "
         f"(concat [[{shown}] | f <- [{programs}] :: [{show_prop(prop)}]])"
     )
-    said = opened.ask(line, time.monotonic() + 3)
-    return [] if complaint(said) else said.strip().split("\n")
+    said = opened.ask(line, time.monotonic() + 2)
+    if not complaint(said):
+        return said.strip().split("\n")
+    if len(terms) == 1:  # its text leaves a type open
+        return ["!"] * len(calls)
+    halves = terms[: len(terms) // 2], terms[len(terms) // 2 :]
+    return [shown for half in halves for shown in _outputs(opened, query, half, calls)]
+
+
+def _is_fed(prop: Prop) -> bool:
+    """Whether the data give each function its arguments, and each type variable its values."""
+    arguments, result = spine(prop)
+    known, waiting = set[Atom](), list(map(spine, arguments))
+    while ready := [(x, y) for x, y in waiting if all(set(variables_in(p)) <= known for p in x)]:
+        known.update(*(variables_in(made) for _, made in ready))
+        waiting = [each for each in waiting if each not in ready]
+    return not waiting and set(variables_in(result)) <= known
 
 
 def _programs(opened: Session, catalogue: Catalogue, text: str, rng: Random) -> Iterator[Row]:
@@ -104,9 +121,9 @@ def _programs(opened: Session, catalogue: Catalogue, text: str, rng: Random) -> 
             for price in range(1, 18):
                 groups = search.programs(query.result, price, grammar.needed)
                 codes = [code for group in groups for code in group.codes]
-                codes = rng.sample(codes, min(len(codes), 12))
+                codes = rng.sample(codes, min(len(codes), 24))
                 faults = runner.faults(codes, deadline)
-                levels.append([code for code, n in zip(codes, faults, strict=True) if not n][:5])
+                levels.append([code for code, n in zip(codes, faults, strict=True) if not n][:10])
         codes = [code for level in levels for code in level]
         if not (codes := rng.sample(codes, min(len(codes), _PER_GOAL))):
             return
@@ -135,7 +152,8 @@ def generate(seed: int, goals: int, held_out: Sequence[Prop]) -> Iterator[Row]:
     with session(list(map(import_of, IMPORTS))) as (opened, catalogue):
         while len(seen) < goals:
             text = _signature(rng)
-            if text in seen or not taken.isdisjoint(shapes(read_goal(text).written)):
+            prop = read_goal(text).written
+            if text in seen or not _is_fed(prop) or not taken.isdisjoint(shapes(prop)):
                 continue
             seen.add(text)
             try:

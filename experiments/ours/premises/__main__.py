@@ -16,7 +16,7 @@ from experiments.records import Row
 from p2p.library.catalogue import import_of
 from p2p.library.session import session
 
-_GOALS = 1200
+_GOALS = 800
 
 
 def _write(path: Path, rows: Iterable[Row]) -> None:

@@ -32,6 +32,8 @@ class Design(NamedTuple):
     wanted: bool = False
     examples: bool = False
     names: bool = False
+    #: It learns among programs of one type, so that only the examples tell them apart.
+    within: bool = False
 
 
 DESIGNS = {
@@ -39,6 +41,7 @@ DESIGNS = {
     "wanted": Design(wanted=True),
     "examples": Design(examples=True),
     "names": Design(examples=True, names=True),
+    "within": Design(examples=True, names=True, within=True),
 }
 
 
@@ -80,8 +83,8 @@ def train(design: Design, rows: Sequence[Row], functions: dict[str, Scheme], pat
         np.array([places[name] for _, name, _ in uses]),
         defaultdict[str, list[int]](list),
     )
-    for place, (_, _, wanted) in enumerate(uses):
-        pools[wanted * design.wanted].append(place)
+    for place, (row, _, wanted) in enumerate(uses):
+        pools[wanted * design.wanted + row["type"] * design.within].append(place)
     drawn = np.zeros((len(uses), _OTHERS), int)
     (types, names), guide = described(design, functions), Guide()
     optimizer, split = chainer.optimizers.Adam(2e-3, weight_decay_rate=1e-4), len(uses) * 9 // 10

@@ -77,6 +77,10 @@ def trial(
             signature, is_meant = judge.query.signature, cache(lambda x, j=judge: j.rank([x]))
             goal = read_goal(signature, Hypotheses(imported=catalogue.imported))
             blank = with_goal(Result(goal=signature, status="unknown", engine="auto"), goal)
+            # Untimed, or else the first to be timed would fill caches for the others.
+            Library(opened, catalogue, judge.examples).answer(
+                blank, goal, None, time.monotonic() + 0.5
+            )
             for name, weight in [("control", 0.0), *settings]:
                 grammar: Callable[[Query, Table], Grammar] = Grammar
                 if name in guides:

@@ -22,36 +22,39 @@ from p2p.library.grammar import Grammar, Values, _Call
 from p2p.library.query import Query
 from p2p.library.session import session
 from p2p.library.table import Table
+from p2p.support.archive import Array
 from p2p.syntax.read.goal import Hypotheses, read_goal
 from p2p.training.compat import chainer
 
 #: The most that a guide takes off a price, and adds to it.
-_CHANGES = range(-1, 4)
+_CHANGES = range(-1, 2)
 
 
 class Guided(Grammar):
-    """A function that is e times less likely costs `weight` more."""
+    """A function that is e times less likely costs `weight` more. The guides' logits add up."""
 
     def __init__(
         self,
-        design: Design,
-        guide: Guide,
+        guides: Sequence[tuple[Design, Guide]],
         weight: float,
         examples: Sequence[str],
         query: Query,
         table: Table,
     ) -> None:
-        types, names = described(design, query.functions)
+        def logits(design: Design, guide: Guide, wanted: Prop) -> Array:
+            types, names = described(design, query.functions)
+            rows = np.tile(asked(design, query.goal, wanted, examples), (len(names), 1))
+            with chainer.no_backprop_mode():
+                return guide(types, names, rows).array
 
         @cache
         def changes(wanted: Prop) -> dict[str, int]:
-            rows = np.tile(asked(design, query.goal, wanted, examples), (len(names), 1))
-            with chainer.no_backprop_mode():
-                found = np.rint(-weight * guide(types, names, rows).array).astype(int)
+            found = np.rint(-weight * sum(logits(*each, wanted) for each in guides)).astype(int)
             found = found.clip(_CHANGES[0], _CHANGES[-1])
             return dict(zip(query.functions, found.tolist(), strict=True))
 
-        self._changes = changes if design.wanted else lambda _: changes(query.result)
+        each_time = any(design.wanted for design, _ in guides)
+        self._changes = changes if each_time else lambda _: changes(query.result)
         self._by_hand = cache(super()._match)
         super().__init__(query, table)
 
@@ -69,7 +72,7 @@ def trial(
     folder: Path, judges: Sequence[tuple[str, Judge]], settings: Sequence[tuple[str, float]]
 ) -> Iterator[Row]:
     """The control comes first. Seconds leave out the start of Python, Chainer and GHCi."""
-    guides = {name: Guide() for name, _ in settings}
+    guides = {name: Guide() for names, _ in settings for name in names.split("+")}
     for name, guide in guides.items():
         chainer.serializers.load_npz(folder / f"{name}.npz", guide)
     with session(list(map(import_of, IMPORTS))) as (opened, catalogue):
@@ -83,8 +86,9 @@ def trial(
             )
             for name, weight in [("control", 0.0), *settings]:
                 grammar: Callable[[Query, Table], Grammar] = Grammar
-                if name in guides:
-                    grammar = partial(Guided, DESIGNS[name], guides[name], weight, judge.examples)
+                if weight:
+                    chosen = [(DESIGNS[each], guides[each]) for each in name.split("+")]
+                    grammar = partial(Guided, chosen, weight, judge.examples)
                 opened.ready(time.monotonic() + 60)
                 began, library = time.monotonic(), Library(opened, catalogue, judge.examples)
                 with patch.object(procedure, "Grammar", grammar):

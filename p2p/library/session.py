@@ -16,7 +16,7 @@ from p2p.library.catalogue import Catalogue, Import
 from p2p.oracle.process import PROMPT, Ghci, GhciLost
 from p2p.support.errors import CheckerError, P2PError
 
-_FLAGS = "-XNoImplicitPrelude +RTS -M700m -K64m -RTS".split()
+_FLAGS = trial.LANGUAGE, *"+RTS -M700m -K64m -RTS".split()
 _OPENING = (
     ":module",
     ":seti -XScopedTypeVariables -XFlexibleContexts -XConstraintKinds -XEmptyCase -XPolyKinds "

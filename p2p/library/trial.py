@@ -17,6 +17,8 @@ from p2p.oracle.process import haskell_file
 from p2p.support.errors import CheckerError
 
 MODULE, _PACKAGE, _DATABASE = "P2PTrial", "p2ptrial", "packages"
+#: GHCi has this. If object code was made without it, GHCi would compile it anew, unoptimised.
+LANGUAGE = "-XNoImplicitPrelude"
 _DESCRIPTION = f"""\
 name: {_PACKAGE}
 version: 0
@@ -57,7 +59,7 @@ def _as_package(ghc: Installation, source: Path, folder: Path) -> None:
 def _as_object_code(ghc: Installation, source: Path, folder: Path) -> None:
     folder.mkdir()
     shutil.copyfile(source, folder / source.name)
-    flags = "-ignore-dot-ghci", "-fobject-code", "-O", "-e", "()"
+    flags = "-ignore-dot-ghci", "-fobject-code", LANGUAGE, "-O", "-e", "()"
     run(ghc.program, *flags, source.name, folder=folder)
 
 

@@ -47,6 +47,9 @@ def test_candidates_run_with_or_without_ghc_pkg(ghc, launcher, tmp_path, is_pack
     launcher()
     if is_package:
         (tmp_path / "ghc-pkg").symlink_to(f"{ghc}-pkg")
+    folder, arguments = trial.compiled(cache.installation(tmp_path))
+    assert ("-package" in arguments) == is_package
+    optimised = (folder / "P2PTrial.o").read_bytes()
     found = p2p.prove("[a] -> [a]", examples=['f "abc" == "cba"'], timeout=120)
     assert found.proof == "\\x -> reverse x"
-    assert ("-package" in trial.compiled(cache.installation(tmp_path)).arguments) == is_package
+    assert (folder / "P2PTrial.o").read_bytes() == optimised

@@ -15,10 +15,7 @@ from p2p.learned.guide import NetworkCosts
 from p2p.learned.model import ContextNetwork
 from p2p.logic.formulas import Formulas
 from p2p.logic.outcome import Outcome
-from p2p.provers.sequent.calculus import Moves
-from p2p.provers.sequent.contexts import Facts
-from p2p.provers.sequent.costs import ByHand
-from p2p.provers.sequent.procedure import MOST_NODES, first_proof, small_proof
+from p2p.provers.sequent.procedure import MOST_NODES, first_proof, search_by_hand, small_proof
 from p2p.provers.sequent.search import Search
 from p2p.support.limits import Tick
 
@@ -30,8 +27,7 @@ _SHARE = 8
 
 
 def prove_in_turns(table: Formulas, network: ContextNetwork, tick: Tick) -> Outcome:
-    costs, facts = NetworkCosts(network, table), Facts(moves := Moves(table))
-    guided, steps, turn = Search(facts, costs, tick, costs.batch), 0, _EASY
+    costs, steps, turn = NetworkCosts(network, table), 0, _EASY
 
     def step() -> None:
         nonlocal steps, turn
@@ -42,7 +38,8 @@ def prove_in_turns(table: Formulas, network: ContextNetwork, tick: Tick) -> Outc
             if (proof := first_proof(guided, steps // _SHARE)) and proof.size <= MOST_NODES:
                 raise TimeoutError  # which ends the search by hand
 
-    by_hand = Search(facts, ByHand(moves), step)
+    by_hand = search_by_hand(table, step)
+    guided = Search(by_hand.root.context, costs, tick, costs.batch)
     outcome = small_proof(by_hand, nodes=MOST_NODES)
     # A proof by hand may be too large to write out, and the network's are often smaller.
     if not outcome.proofs and (guided.root.found or by_hand.root.found):

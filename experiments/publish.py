@@ -39,14 +39,17 @@ def _add_models(source: Path, target: Path) -> None:
     records.write_record(target, header, list(rows.values()))
 
 
+def _records(run: Run) -> list[Path]:
+    return sorted([*run.folder.glob("*.json"), *run.folder.glob(f"synthesis-*{UNFINISHED}")])
+
+
 def publish(run: Run) -> None:
     """Add the run's records and weights to the published ones, and report on them all."""
-    if not any(run.folder.glob("*.json")) and not any(run.folder.glob("*/training.json")):
+    if not _records(run) and not any(run.folder.glob("*/training.json")):
         raise P2PError(f"{run.folder} holds nothing to publish")
     report.gather(run)
     results = RESULTS / run.profile.name
-    found = [*run.folder.glob("*.json"), *run.folder.glob(f"synthesis-*{UNFINISHED}")]
-    for source, target in ({p: results / p.name for p in sorted(found)} | _weights(run)).items():
+    for source, target in ({p: results / p.name for p in _records(run)} | _weights(run)).items():
         if source.name == "models.json":
             _add_models(source, target)
         else:

@@ -9,6 +9,7 @@ from experiments import publish, records, report
 from experiments.paper import accuracy, recorded, synthesis, translation
 from experiments.paper.training import train_models
 from experiments.report.evidence import Evidence
+from p2p.support.errors import P2PError
 
 
 def rows(text):
@@ -131,6 +132,17 @@ def test_another_machine_goes_on_from_the_published_goals(run, elsewhere, monkey
     publish.publish(elsewhere)
     assert not path.exists()
     assert Evidence.load(path.parent).longest("decide") == whole
+
+
+def test_a_stopped_evaluation_alone_is_enough_to_publish(run, published, tmp_path, monkeypatch):
+    fresh = replace(run, runs=tmp_path / "fresh")
+    with pytest.raises(P2PError, match="nothing to publish"):
+        publish.publish(fresh)
+    stop_after(3, fresh, monkeypatch)
+    publish.publish(fresh)
+    [path] = (records.RESULTS / "tiny").glob("*.unfinished")
+    assert len(records.read_record(path)["rows"]) == 3
+    assert list(Evidence.load(path.parent).models) == ["paper"]
 
 
 def test_a_stopped_evaluation_is_reported_once_it_has_enough_large_goals(run, monkeypatch):

@@ -88,7 +88,7 @@ PROFILES = {
                 epochs=published.EPOCHS["seq2seq"], batch=1500, rate=2e-3, decay=0.0, plateau=0.02
             ),
             narrow=False,
-            duration="about two days",
+            duration="an estimated 16 hours",
         ),
         Profile(
             "cpu",

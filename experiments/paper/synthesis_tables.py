@@ -104,12 +104,13 @@ def at_equal_limits(found: Sequence[Record]) -> Table:
     rows: list[Cells] = [
         [goals, label(record), record["checker"], record["timeout"]]
         + [len(proved(record, goals, t)) if t <= record["timeout"] else None for t in limits]
-        + [_median_expansions(record, goals)]
+        + [_median_expansions(record, goals), len(tried(record, goals))]
         for goals in SETS
         for record in found
     ]
     headers = ["Goals", "Engine", "Checker", "Limit s", *(f"In {t:g} s" for t in limits)]
-    return Table("", [*headers, "Median expansions"], rows, [""] * 3 + ["g"] * (len(limits) + 2))
+    headers += ["Median expansions", "Tried"]
+    return Table("", headers, rows, [""] * 3 + ["g"] * (len(headers) - 3))
 
 
 def time_split(title: str, found: Sequence[Record]) -> Table:

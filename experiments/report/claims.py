@@ -163,10 +163,8 @@ def _proves_more(rival: str, evidence: Evidence) -> Finding:
     *both, limit = _rivals(evidence, rival)
     ours, theirs = (_times(record, "large", limit).keys() for record in both)
     wins, losses = len(ours - theirs), len(theirs - ours)
-    text = (
-        f"{len(ours)} to {len(theirs)} at {limit:g} s; {wins} and {losses} were proved by one only"
-    )
-    return _contest(wins, losses), text
+    counts = f"{len(ours)} to {len(theirs)} at {limit:g} s, of {len(tried(both[0], 'large'))} tried"
+    return _contest(wins, losses), f"{counts}; {wins} and {losses} were proved by one only"
 
 
 def _is_faster(goals: str, evidence: Evidence) -> Finding:
@@ -176,7 +174,8 @@ def _is_faster(goals: str, evidence: Evidence) -> Finding:
     if min(map(len, times)) < 2:
         return UNDECIDED, "Too few goals were proved"
     ours, theirs = (mean_with_interval(seconds) for seconds in times)
-    text = f"A mean of {ours.value:.3f} s to {theirs.value:.3f} s, at {limit:g} s"
+    setting = f"with {len(tried(both[0], goals))} goals tried at {limit:g} s"
+    text = f"A mean of {ours.value:.3f} s to {theirs.value:.3f} s, {setting}"
     return _above([(theirs, ours)]), text
 
 

@@ -221,7 +221,8 @@ class Document:
                 "Goals proved, with a 95% interval, and mean seconds over those. Engine `paper` is "
                 "Procedure 1, `seq2seq` is the baseline, and `uniform` is Procedure 1 with no "
                 "network. Where a name ends in `-shared`, the variables in scope shared p(Var). "
-                "The published figures are all at 180 s."
+                "The published figures are all at 180 s. A run that tried fewer than 500 goals "
+                "of a set took the first ones, and the published count is scaled to match."
             )
             self.parts.append(synthesis_tables.against_paper(found).markdown())
             self.say("#### At equal limits", "The median is over the proved goals.")

@@ -9,6 +9,7 @@ import pytest
 
 from experiments import intervals, report
 from experiments.paper import accuracy
+from experiments.paper.synthesis_tables import at_equal_limits
 from experiments.records import RESULTS, ROOT
 from experiments.report import headlines
 from experiments.report.claims import verdicts
@@ -83,6 +84,13 @@ def test_a_record_of_the_first_goals_is_labelled_and_compared_on_those_alone():
     assert verdict(evidence, "more large goals than the baseline") == "undecided"
     cell = headlines.reproduction({"": evidence}).rows[-1][-1]
     assert re.fullmatch(r"500 and \d+ of 200 \(\d+% to \d+%\) at 180 s", cell)
+    figures = {claim: text for claim, _, text in verdicts(evidence).rows}
+    assert "of 200 tried" in figures["Procedure 1 proves more large goals than the baseline"]
+    small, large = (text for claim, text in figures.items() if "is faster" in claim)
+    assert "500 goals tried" in small
+    assert "200 goals tried" in large
+    table = at_equal_limits([whole, first])
+    assert [row[table.headers.index("Tried")] for row in table.rows] == [500, 500, 500, 200]
 
 
 def test_verdicts_follow_the_numbers():

@@ -56,6 +56,31 @@ OBLIGATION_FREE: dict[str, tuple[float | None, ...]] = {
 
 ACCURACIES = {"paper": ACCURACY, "obligation-free": OBLIGATION_FREE}
 
+#: Validation quadruples by depth, in the order of `Rule`. The paper does not print these. A count
+#: must give its cell of both tables above for a whole number of right answers, and a row must add
+#: up to its depth's count and have as many children as the next depth has nodes. That fixes App,
+#: CasePair and CaseSum, and every rule from depth 8. For the rest we took a middle solution with
+#: about as many Left as Right. A few cells fit no count, and we take them for misprints.
+CELL_COUNTS = {
+    "1": (0, 8275, 0, 1653, 0, 3423, 3423, 0),
+    "2": (0, 7775, 120, 2597, 318, 3605, 3777, 235),
+    "3": (1539, 7716, 268, 3135, 368, 4191, 4172, 543),
+    "4": (3741, 7246, 543, 3102, 444, 4768, 4574, 832),
+    "5": (7096, 6467, 762, 3123, 404, 4316, 4268, 826),
+    "6": (9859, 5636, 658, 2331, 380, 3363, 3329, 551),
+    "7": (10086, 3375, 389, 1571, 291, 2410, 2306, 291),
+    "8": (7293, 2058, 124, 643, 224, 1466, 1432, 226),
+    "9": (4153, 1041, 118, 491, 173, 719, 724, 197),
+    "10": (2009, 855, 77, 360, 125, 528, 542, 143),
+    "11": (1600, 607, 62, 250, 100, 377, 397, 85),
+    "12": (1145, 408, 60, 152, 52, 291, 274, 78),
+    "13": (803, 333, 46, 89, 48, 191, 172, 53),
+    "14": (624, 204, 25, 66, 32, 116, 119, 35),
+    "15": (399, 142, 17, 42, 15, 70, 80, 25),
+    "16-20": (622, 212, 21, 45, 24, 101, 106, 27),
+    "21-26": (40, 14, 1, 1, 1, 8, 9, 0),
+}
+
 #: By engine and goal set: how many goals were proved, and the mean seconds on those.
 SYNTHESIS = {
     "paper": {"small": (500, 0.45), "large": (466, 4.56)},

@@ -34,6 +34,12 @@ READINGS = {
     "random": replace(_AS_WRITTEN, obligations="random"),
     "late-ties": replace(_AS_WRITTEN, ties="eliminations last"),
     "figure": replace(_AS_WRITTEN, eta="figure"),
+    "first-used": replace(
+        _AS_WRITTEN,
+        weights=(193, 148, 24, 110, 38, 161, 161, 37),
+        eta="first used",
+        obligations="random",
+    ),
     "soft": _SOFT,
     "soft-random": replace(_SOFT, obligations="random"),
 }

@@ -75,9 +75,9 @@ def shift(term: Term, by: int) -> Term:
     )
 
 
-def uses(body: Term) -> int:
-    """How often the variable of the binder right around `body` occurs in it."""
-    return sum(isinstance(node, Var) and node.index == at for node, at in _with_depths(body))
+def uses(body: Term, index: int = 0) -> int:
+    """How often a variable that is bound around `body` occurs in it."""
+    return sum(isinstance(v, Var) and v.index == at + index for v, at in _with_depths(body))
 
 
 def instantiate(body: Term, *values: Term) -> Term:

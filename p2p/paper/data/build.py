@@ -19,9 +19,9 @@ from typing import Any
 
 from tqdm import tqdm
 
-from p2p.logic.reduction import Eta
 from p2p.paper.data.dataset import Dataset, Proofs
 from p2p.paper.data.large import Band, random_proofs
+from p2p.paper.data.normal import Forms
 from p2p.paper.data.obligations import Obligations, typing
 from p2p.paper.data.small import Code, Ties, keep_smaller, small_proofs
 from p2p.support.files import write_text
@@ -44,7 +44,7 @@ class Recipe:
     bands: tuple[Band, ...]
     weights: tuple[int, ...]
     most: tuple[int, ...] = ()
-    eta: Eta = "extensional"
+    eta: Forms = "extensional"
     ties: Ties = "rule order"
     obligations: Obligations = "finished"
 
@@ -67,7 +67,7 @@ def _run(label: str, tasks: Sequence[Callable[[], Any]], jobs: int) -> list[Any]
     return list(tqdm(results, label, len(tasks), leave=False, disable=None))
 
 
-def _small_pairs(limit: int, eta: Eta, ties: Ties) -> list[tuple[Code, Code]]:
+def _small_pairs(limit: int, eta: Forms, ties: Ties) -> list[tuple[Code, Code]]:
     return list(small_proofs(limit, eta, ties).items())
 
 

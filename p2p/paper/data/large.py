@@ -23,9 +23,9 @@ from typing import NamedTuple
 
 from p2p.kernel.terms import Rule, Term, Var, with_children
 from p2p.logic.inference import Judgement, premises
-from p2p.logic.reduction import Eta, eta_step
 from p2p.logic.unification import Meta, Unifier, resolve, unknowns
 from p2p.paper.data.codes import encode_prop, encode_term
+from p2p.paper.data.normal import Forms, is_rejected
 from p2p.paper.data.small import Code
 from p2p.paper.paths import BETA_REDEXES, BINDS, HOLE, SHAPES, STEPS
 
@@ -96,20 +96,20 @@ class _Parent(NamedTuple):
     above: tuple[_Parent, int] | None
 
 
-def _close(parent: _Parent, place: int, term: Term, eta: Eta) -> bool:
+def _close(parent: _Parent, place: int, term: Term, eta: Forms) -> bool:
     """Put a variable in a hole, unless a subterm that it completes is an η redex."""
     parent.parts[place] = term
     if parent.above is None or any(part is HOLE for part in parent.parts):
         return True
     whole = with_children(parent.shape, parent.parts)
-    if eta_step(whole, eta) is None and _close(*parent.above, whole, eta):
+    if not is_rejected(whole, eta) and _close(*parent.above, whole, eta):
         return True
     parent.parts[place] = HOLE
     return False
 
 
 def _attempt(
-    rng: Random, band: Band, weights: tuple[int, ...], eta: Eta
+    rng: Random, band: Band, weights: tuple[int, ...], eta: Forms
 ) -> tuple[Code, Code] | None:
     unifier, goal = Unifier(), Meta()
     filled, size = 0, 2  # the nodes so far, and the least size that the proof can end with
@@ -148,7 +148,7 @@ def _attempt(
 
 
 def random_proofs(
-    band: Band, weights: tuple[int, ...], seed: str, eta: Eta = "extensional"
+    band: Band, weights: tuple[int, ...], seed: str, eta: Forms = "extensional"
 ) -> list[tuple[Code, Code]]:
     """The codes of `band.count` propositions with their proofs. `weights` follows `Rule`."""
     rng = Random(seed)

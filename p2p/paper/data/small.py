@@ -16,9 +16,9 @@ from typing import Literal, NamedTuple
 
 from p2p.kernel.terms import App, CasePair, CaseSum, Term, Var, with_children
 from p2p.logic.inference import Judgement, premises
-from p2p.logic.reduction import Eta, eta_step
 from p2p.logic.unification import Meta, Unifier, resolve, unknowns
 from p2p.paper.data.codes import encode_prop, encode_term
+from p2p.paper.data.normal import Forms, is_rejected
 from p2p.paper.paths import BETA_REDEXES, SHAPES, STEPS
 
 Code = tuple[int, ...]
@@ -43,7 +43,7 @@ class _Gap(NamedTuple):
         return len(self.judgements[len(self.done)][0])
 
 
-def _grow(unifier: Unifier, gap: _Gap, choice: Term, eta: Eta) -> _Gap | Term | None:
+def _grow(unifier: Unifier, gap: _Gap, choice: Term, eta: Forms) -> _Gap | Term | None:
     """Put a variable or a shape in `gap`. Gives the next gap, the finished proof, or None."""
     if gap.shape is not None:
         step = STEPS[type(gap.shape)][len(gap.done)]
@@ -59,7 +59,7 @@ def _grow(unifier: Unifier, gap: _Gap, choice: Term, eta: Eta) -> _Gap | Term | 
         if len(done) < len(gap.judgements):
             return _Gap(gap.shape, done, gap.judgements, gap.outer)
         choice = with_children(gap.shape, done)
-        if eta_step(choice, eta) is not None:
+        if is_rejected(choice, eta):
             return None
         gap = gap.outer
     return choice
@@ -72,7 +72,7 @@ def keep_smaller(proofs: dict[Code, Code], goal: Code, proof: Code) -> None:
 
 
 def small_proofs(
-    limit: int, eta: Eta = "extensional", ties: Ties = "rule order"
+    limit: int, eta: Forms = "extensional", ties: Ties = "rule order"
 ) -> dict[Code, Code]:
     """The code of each proposition with that of its proof, smallest proofs first."""
     proofs: dict[Code, Code] = {}

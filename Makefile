@@ -11,35 +11,39 @@ EXPERIMENT = $(BIN)/python -m experiments $@ $(call option,profile,PROFILE) $(ca
 	$(call option,jobs,JOBS) $(call option,runs,RUNS) $(call option,device,DEVICE) \
 	$(call option,ranks,RANKS) $(call option,again,AGAIN) $(call option,guide,GUIDE) \
 	$(call option,model,MODEL) $(call option,records,RECORDS) $(call option,reading,READING)
-STAGES := data train train-paper train-adapted train-obligation-free train-seq2seq table-acc \
-	seq2seq-eval report readings seeds shortfall bench-haskell goals fit-weights publish
+STAGES := data train train-paper train-adapted train-obligation-free train-seq2seq train-counts \
+	table-acc seq2seq-eval report readings seeds shortfall bench-haskell goals fit-weights publish
 
 .NOTPARALLEL:
-.PHONY: help setup ghc djinn judges prove test lint reproduce synth-eval bench bench-step soak \
+.PHONY: help setup ghc djinn judges prove test test-quick gpu-check lint reproduce synth-eval bench bench-step soak \
 	bench-library train-context context-designs hard-eval $(STAGES)
 
 help:
+	@echo "To compare with the paper [PROFILE=cpu|paper|smoke]. Each prints one screen, and writes a report:"
+	@echo "make reproduce    everything from nothing, or as far as it is not done (cpu: up to 2 hours)"
+	@echo "make table-acc    rule accuracy by depth, ours and published [GUIDE= MODEL=]"
+	@echo "make synth-eval   goals proved through GHCi, ours and published [GOALS= TIMEOUT= ENGINES= CHECKER= GUIDE= MODEL=]"
+	@echo
 	@echo "make prove GOAL='(a, b) -> (b, a)'   prove a goal [ENGINE= CHECKER= TIMEOUT=]"
+	@echo "make gpu-check    whether your GPU trains as the CPU does, and how fast"
 	@echo "make setup        make .venv and install GHC; the other targets do this as needed"
 	@echo "make test         run the tests"
+	@echo "make test-quick   run those that are not marked slow, in under a minute"
 	@echo "make lint         run ruff and mypy"
 	@echo
-	@echo "Experiments, with [PROFILE=cpu|paper|smoke READING= SEED= JOBS= RUNS= DEVICE=cpu|gpu RANKS= AGAIN=1]:"
-	@echo "make reproduce    the six stages below, as far as they are not done (cpu: up to 2 hours)"
-	@echo "  make data           make the data set, and print its tables beside the paper's"
-	@echo "  make train          train every model, or go on from the last snapshots [MODEL=]. Singly:"
-	@echo "                      train-paper, train-obligation-free, train-seq2seq, train-adapted"
-	@echo "  make table-acc      accuracy by depth and rule, beside the paper's [GUIDE= MODEL=]"
-	@echo "  make seq2seq-eval   how often the baseline's raw output is a proof"
-	@echo "  make synth-eval     prove validation goals through GHCi [GOALS= TIMEOUT= ENGINES= CHECKER= GUIDE= MODEL=]"
-	@echo "  make report         Markdown, plots and CSV from the run's records [RECORDS=]"
+	@echo "Single stages and other experiments, with [PROFILE= READING= SEED= JOBS= RUNS= DEVICE=cpu|gpu RANKS= AGAIN=1]:"
+	@echo "make data         make the data set, and print its tables beside the published ones"
+	@echo "make train        train every model, or go on from the last snapshots [MODEL=]. Singly:"
+	@echo "                  train-paper, train-obligation-free, train-seq2seq, train-adapted, train-counts"
+	@echo "make seq2seq-eval how often the baseline's raw output is a proof"
+	@echo "make report       Markdown, plots and CSV from the run's records [RECORDS=]"
 	@echo "make train-context    the data and networks of our engine context (cpu: up to 90 minutes) [FILES=]"
 	@echo "make context-designs  compare designs of that network on a short budget [FILES=]"
 	@echo "make hard-eval        that engine on 500 hard theorems, beside no network [TIMEOUT= ENGINES=]"
 	@echo "make readings     train and compare each reading of the data set (cpu: several hours)"
 	@echo "make seeds        the headline figures for three seeds (cpu: about two hours)"
 	@echo "make shortfall    retrain the main model with one change at a time (cpu: several hours)"
-	@echo "make goals        write the synthesis goals and the training proofs as text"
+	@echo "make goals        write the synthesis goals, the training proofs and the quadruples as text"
 	@echo "make bench        time our engines and their peers [FILES='goals.txt folder' TIMEOUT= ENGINES= INTUITR=]"
 	@echo "make soak         a million random goals, judged by another procedure and by GHC [GOALS=]"
 	@echo "make bench-haskell    time goals with declarations, and p2p fill. make bench does this too"
@@ -73,6 +77,12 @@ prove: setup
 
 test: setup judges
 	$(BIN)/python -m pytest --numprocesses=2 --dist=loadfile
+
+test-quick: .venv/ready
+	$(BIN)/python -m pytest --numprocesses=2 --dist=loadfile -m "not slow"
+
+gpu-check: .venv/ready
+	@$(BIN)/python -m experiments.gpu_check $(call option,runs,RUNS)
 
 lint: .venv/ready
 	$(BIN)/ruff check .

@@ -39,8 +39,11 @@ setup(
             "tabulate>=0.9",
             "tqdm>=4.60",
         ],
-        # ChainerMN's kernels do not compile against CuPy 14.
-        "gpu": ["cupy-cuda12x>=13,<14"],
+        # These two bring CUDA's libraries, and need only the driver.
+        "gpu": ["cupy-cuda12x[ctk]>=14"],
+        "gpu-cuda13": ["cupy-cuda13x[ctk]>=14"],
+        # ChainerMN's kernels do not compile against CuPy 14. This needs CUDA 12 and NCCL installed.
+        "gpu-ranks": ["cupy-cuda12x>=13,<14"],
         "mpi": ["mpi4py>=4.1", "mpich>=4"],
     },
     entry_points={"console_scripts": ["p2p = p2p.cli.main:main"]},

@@ -22,16 +22,15 @@ from experiments.paper import (
     fit_weights,
     own_model,
     readings,
-    recorded,
     seeds,
     shortfall,
     step_benchmark,
     synthesis,
+    targets,
     translation,
 )
 from experiments.paper.own_guide import OwnGuide
 from experiments.paper.recipes import READINGS
-from experiments.paper.reproduce import STAGES, reproduce
 from experiments.paper.training import Hardware, train_models
 from experiments.profiles import MODELS, PROFILES
 from experiments.publish import publish
@@ -47,7 +46,8 @@ _WITH_MODEL = ("train", "table-acc", "synth-eval")
 _WITH_GOALS = ("synth-eval", "soak")
 _STAGES = (
     "reproduce",
-    *STAGES,
+    *targets.STAGES,
+    "report",
     *_TRAININGS,
     "train-context",
     "context-designs",
@@ -114,16 +114,21 @@ def _run(arguments: argparse.Namespace) -> int:
         bench.show(run, _paths(arguments.files), engines, timeout, peer and peer.expanduser())
         programs.show(run)
 
+    prove = partial(
+        synthesis.show, run, engines, arguments.checker, arguments.timeout, guide, arguments.goals
+    )
+    measuring: dict[str, Callable[[], object]] = {
+        "table-acc": lambda: accuracy.show(run, guide),
+        "synth-eval": lambda: prove(default=synthesis.ENGINES),
+    }
     actions: dict[str, Callable[[], object]] = {
-        "reproduce": lambda: reproduce(run, actions),
+        "reproduce": lambda: targets.reproduce(run, actions | measuring),
         "data": lambda: data_tables.show(run),
         "train": lambda: train_models(run, MODELS, hardware),
         **{f"train-{model}": partial(train_models, run, [model], hardware) for model in MODELS},
-        "table-acc": lambda: accuracy.show(run, guide),
+        "table-acc": lambda: targets.table_acc(run, guide),
         "seq2seq-eval": lambda: translation.show(run),
-        "synth-eval": lambda: synthesis.show(
-            run, engines, arguments.checker, arguments.timeout, guide, arguments.goals
-        ),
+        "synth-eval": lambda: targets.synth_eval(run, prove),
         "report": lambda: report.show(run, arguments.records),
         "train-context": lambda: train_context(run, _paths(arguments.files)),
         "context-designs": lambda: designs.show(run, _paths(arguments.files)),
@@ -141,11 +146,9 @@ def _run(arguments: argparse.Namespace) -> int:
         "publish": lambda: publish(run),
     }
     if not (guide or engines or arguments.checker or arguments.timeout or arguments.goals):
-        show = {"table-acc": recorded.show_accuracy, "synth-eval": recorded.show_synthesis}
+        show = {"table-acc": targets.recorded_accuracy, "synth-eval": targets.recorded_synthesis}
         if stage in show and show[stage](run):
             return 0
-    if stage == "synth-eval":
-        recorded.preview_synthesis(run)
     trains = stage.startswith("train") or stage in ("reproduce", "context-designs")
     with run.writing() if trains else nullcontext():
         actions[stage]()
@@ -163,7 +166,7 @@ def main() -> int:
     add("--jobs", type=int, default=cores(), help="worker processes (default: one a core)")
     add("--timeout", type=float, help="seconds a goal (default: the profile's)")
     add("--goals", type=int, help="how many for soak, or of each set for synth-eval")
-    add("--engines", help=f"separated by commas (default: {','.join(synthesis.ENGINES)})")
+    add("--engines", help=f"separated by commas (default: {','.join(synthesis.DEFAULT)})")
     add("--checker", choices=CHECKERS, help="default: ghci, or builtin where there is no GHC")
     add("--device", choices=("cpu", "gpu"), default="cpu", help="where to train")
     add("--ranks", type=int, default=1, help="ChainerMN processes to train on")

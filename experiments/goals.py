@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import json
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 
 from experiments.run import Run
-from p2p.support.files import write_text
-from p2p.syntax.write.props import show_prop
+from p2p.paper.data.dataset import Proofs
+from p2p.paper.paths import positions
+from p2p.support.files import replacing
+from p2p.syntax.write.props import as_written, show_prop
 from p2p.syntax.write.terms import show_term
 
 SETS = ("small", "large")
@@ -32,12 +37,29 @@ def goal_texts(run: Run) -> dict[str, list[str]]:
     }
 
 
+def _quadruples(proofs: Proofs) -> Iterator[str]:
+    """A line of JSON for each, as it is stored."""
+    for index in range(len(proofs)):
+        start = {"proof": index, "goal": as_written(proofs.goal(index))}
+        nodes = zip(positions(proofs.proof(index)), proofs.obligations(index), strict=True)
+        for (path, node), obligation in nodes:
+            hole = {"obligation": as_written(obligation), "path": [step.name for step in path]}
+            yield json.dumps(start | hole | {"rule": node.rule.name})
+
+
 def export(run: Run) -> None:
-    training, files = run.data.training, goal_texts(run)
-    files["training"] = [
+    training = run.data.training
+    files: dict[str, Iterable[str]] = {f"{name}.txt": x for name, x in goal_texts(run).items()}
+    files["training.txt"] = (
         f"{show_term(training.proof(i))} :: {show_prop(training.goal(i))}"
         for i in range(len(training))
-    ]
+    )
+    files["training.jsonl"] = _quadruples(training)
+    files["validation.jsonl"] = _quadruples(run.data.validation)
     for name, lines in files.items():
-        write_text(path := run.folder / "goals" / f"{name}.txt", "".join(f"{x}\n" for x in lines))
-        print(f"{path}: {len(lines):,} lines")
+        count = 0
+        with replacing(path := run.folder / "goals" / name) as file:
+            for line in lines:
+                file.write(f"{line}\n".encode())
+                count += 1
+        print(f"{path}: {count:,} lines")

@@ -27,15 +27,23 @@ ADAPTATION = Schedule(epochs=1, rate=2e-4)
 BASELINE = Schedule(epochs=30, batch=1500, rate=4e-3, decay=0.0, plateau=0.015)
 
 #: What `make train` trains. `adapted` starts from `paper`.
-MODELS = ("paper", "adapted", "obligation-free", "seq2seq")
+MODELS = ("paper", "adapted", "obligation-free", "seq2seq", "counts")
 ALL_MODELS = (*MODELS, *CONTEXT_MODELS)
+
+
+def size_of(profile: str) -> str:
+    """What a table calls a profile."""
+    name, _, reading = profile.partition("-")
+    return ("full size" if name == "paper" else f"`{name}`") + f", reading `{reading}`" * bool(
+        reading
+    )
 
 
 @dataclass(frozen=True)
 class Profile:
     """`goals` is the size of each synthesis goal set, and `timeout` the seconds for one goal.
 
-    The unguided control uses up its limit on most goals, so it has a shorter one. A `narrow`
+    `uniform` uses up its limit on most goals, so it has a shorter one. A `narrow`
     network gains little from a second BLAS thread, so those train side by side, with one each.
     """
 

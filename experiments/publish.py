@@ -60,6 +60,6 @@ def publish(run: Run) -> None:
         if not (run.folder / path.name).exists() and path.with_suffix(".json").exists():
             path.unlink()
     print(report.write(results, results).relative_to(ROOT))
-    if run.profile.name in headlines.COLUMNS:
-        readme = ROOT / "README.md"
-        write_text(readme, headlines.in_readme(readme.read_text("utf-8"), RESULTS))
+    if run.profile.name in headlines.PROFILES:
+        for name, tables in headlines.pages(RESULTS).items():
+            write_text(ROOT / name, headlines.with_tables((ROOT / name).read_text("utf-8"), tables))

@@ -16,7 +16,7 @@ from typing import Any
 
 from experiments.ours.recipe import CONTEXT_MODELS
 from experiments.paper.recipes import READINGS
-from experiments.profiles import Profile
+from experiments.profiles import Profile, size_of
 from experiments.records import RESULTS, Record, provenance, stored
 from p2p.api.models import SHIPPED
 from p2p.paper.data.build import build
@@ -56,18 +56,18 @@ class Run:
     def shipped(self, model: str) -> Path | None:
         """Where such weights are published: in the package, or else beside their records.
 
-        The context models are the same in `paper` as in `cpu`.
+        The context models and the counts are the same in `paper` as in `cpu`.
         """
         name = self.profile.name
         if self.seed:
             return None
-        if name == "cpu" or (name == "paper" and model in CONTEXT_MODELS):
+        if name == "cpu" or (name == "paper" and model in (*CONTEXT_MODELS, "counts")):
             return SHIPPED.get(model)
         is_published = name == "paper" or name.removeprefix("cpu-") in READINGS
         return RESULTS / name / f"{model}.npz" if is_published else None
 
     def describe(self) -> str:
-        return f"profile {self.profile.name}, seed {self.seed}"
+        return f"{size_of(self.profile.name)}, seed {self.seed}"
 
     @contextmanager
     def writing(self) -> Iterator[None]:
@@ -100,6 +100,8 @@ class Run:
 
     def settings(self, model: str) -> dict[str, Any]:
         """All that a model's weights depend on."""
+        if model == "counts":
+            return {"data": self.data.fingerprint}
         widths, schedule = self.profile.training(model)
         own = {"widths": asdict(widths), "schedule": asdict(schedule), "seed": self.seed}
         if model == "adapted":

@@ -10,6 +10,14 @@ from dataclasses import dataclass
 
 from tabulate import tabulate
 
+#: CSV keeps the names that programs know. A reader could take "paper" for three things.
+_SHOWN = {"paper": "Procedure 1", "paper-shared": "Procedure 1, shared"}
+
+
+def shown(name: str) -> str:
+    """What a table calls an engine, or its network."""
+    return _SHOWN.get(name, name)
+
 
 @dataclass(frozen=True)
 class Table:
@@ -24,7 +32,7 @@ class Table:
         formats = self.formats or [""] * len(self.headers)
         cells = [
             [
-                "-" if x is None else x if isinstance(x, str) else format(x, spec)
+                "-" if x is None else shown(x) if isinstance(x, str) else format(x, spec)
                 for x, spec in zip(row, formats, strict=True)
             ]
             for row in self.rows
@@ -33,7 +41,8 @@ class Table:
             align = ["right" if spec else "left" for spec in formats]
         else:
             align = ["left"] + ["right"] * (len(formats) - 1)
-        text = tabulate(cells, self.headers, "pipe", disable_numparse=True, colalign=align)
+        headers = [re.sub("^Paper", "Published", header) for header in self.headers]
+        text = tabulate(cells, headers, "pipe", disable_numparse=True, colalign=align)
         return text if padded else re.sub("-{3,}", "--", re.sub("  +", " ", text))
 
     def csv(self) -> str:

@@ -4,14 +4,19 @@ from __future__ import annotations
 
 import sys
 from collections import Counter
+from collections.abc import Mapping
 
 import numpy as np
 
 from experiments import records
+from experiments.goals import SETS
 from experiments.paper import accuracy_tables, published
 from experiments.paper.own_guide import OwnGuide, guided_rules
+from experiments.profiles import ALL_MODELS
 from experiments.records import Record, Row
 from experiments.run import NoWeights, Run
+from experiments.tables import shown
+from p2p.api.models import load_guide
 from p2p.kernel.terms import Rule
 from p2p.learned.labelled import as_sequents
 from p2p.learned.model import ContextNetwork
@@ -51,7 +56,13 @@ def group_by_proof(proofs: Proofs, answers: Array) -> list[Row]:
 
 def _write(run: Run, name: str, header: Record, answers: Array) -> Record:
     proofs = run.data.validation
-    header = header | {"groups": group_by_proof(proofs, answers)}
+    right = answers == proofs.rules
+    small = np.repeat(proofs.proof_sizes <= run.profile.recipe.small_size, proofs.proof_sizes)
+    sets = {
+        name: {"nodes": int(members.sum()), "right": int(right[members].sum())}
+        for name, members in zip(SETS, (small, ~small), strict=True)
+    }
+    header = header | {"sets": sets, "groups": group_by_proof(proofs, answers)}
     return records.write_record(run.folder / name, header, count_answers(proofs, answers))
 
 
@@ -63,29 +74,30 @@ def record(run: Run, model: str) -> Record:
     header, path, proofs = run.header() | inputs, run.weights(model), run.data.validation
     if model == "context-rules":
         answers = likeliest_rules(load_as(ContextNetwork, path)[0], as_sequents(proofs))
+    elif model == "counts":
+        answers = guided_rules(load_guide(model, path), proofs)
     else:
         answers = predicted_rules(load_as(Network, path)[0], proofs)
     return _write(run, name, header, answers)
 
 
-def print_table(found: Record, setting: str) -> None:
-    model = found.get("model", "paper")
-    title = f"Validation accuracy in percent, model {model} ({setting})"
-    accuracy_tables.by_depth(title, found).show()
-    overall, paper = accuracy_tables.cells(found)["all", "All"], accuracy_tables.theirs(found)
-    print(
-        f"\nOverall: ours {overall.value:.2f}%, paper {paper['all'][1]:.2f}%"
-        f" (our 95% interval: {overall.low:.2f} to {overall.high:.2f})"
-    )
-    if model == "context-rules":
-        print("This is engine `context`'s network, which is ours and not the paper's.")
+def print_tables(found: Mapping[str, Record], setting: str) -> None:
+    """By depth for the last of a user's guides, or else for the main model. Then by rule."""
+    found = {model: record for model, record in found.items() if model != "context-rules"}
+    first = ["paper", *(model for model in found if model not in ALL_MODELS)][-1]
+    title = f"Validation accuracy of {shown(first)} in percent, ours/published ({setting})"
+    accuracy_tables.side_by_side(title, found[first]).show()
+    title = "Over all depths. Weighted: as if each cell of depth and rule had the published count"
+    accuracy_tables.by_rule(title, found).show()
 
 
 def show(run: Run, guide: OwnGuide | None = None) -> None:
-    measured = {}
-    for model in (*published.ACCURACIES, "context-rules"):
+    """`context-rules` is measured for the report alone."""
+    found = {}
+    for model in (*published.ACCURACIES, "counts", "context-rules"):
         try:
-            measured[model] = record(run, model), run.describe_weights(model)
+            found[model] = record(run, model)
+            print(f"{model}: {run.describe_weights(model)}", file=sys.stderr)
         except NoWeights as error:
             if model == "paper" and guide is None:
                 raise
@@ -93,8 +105,5 @@ def show(run: Run, guide: OwnGuide | None = None) -> None:
     if guide:
         header = run.header() | {"model": guide.name}
         answers = guided_rules(guide, run.data.validation)
-        found = _write(run, f"accuracy-{guide.name}.json", header, answers)
-        measured[guide.name] = found, guide.source
-
-    for found, source in measured.values():
-        print_table(found, f"{run.describe()}, {source}")
+        found[guide.name] = _write(run, f"accuracy-{guide.name}.json", header, answers)
+    print_tables(found, run.describe())

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Mapping
+from statistics import fmean
 
 from experiments.intervals import Share, grouped
 from experiments.paper import published
@@ -64,14 +66,58 @@ def listed(record: Record) -> Table:
     return Table("", headers, rows, ["", "", ",", ".2f", ".2f", ".2f", ".2f", "+.2f"])
 
 
+def weighted(record: Record) -> dict[str, float]:
+    """By column: our accuracy if each cell of depth and rule had the published count."""
+    ours, found = cells(record), {}
+    for column in COLUMNS:
+        pairs = [
+            (ours[depth, rule.name].value, counts[rule])
+            for depth, counts in published.CELL_COUNTS.items()
+            for rule in Rule
+            if column in ("All", rule.name) and counts[rule] and (depth, rule.name) in ours
+        ]
+        if pairs:
+            found[column] = fmean(*zip(*pairs, strict=True))
+    return found
+
+
 def overall(record: Record) -> Table:
-    whole = listed(record)
-    rows = [row[1:] for row in whole.rows if row[0] == "all"]
-    return Table("", whole.headers[1:], rows, whole.formats[1:])
+    whole, mixed = listed(record), weighted(record)
+    rows = [[*row[1:], mixed.get(str(row[1]))] for row in whole.rows if row[0] == "all"]
+    return Table("", [*whole.headers[1:], "Ours, weighted"], rows, [*whole.formats[1:], ".2f"])
 
 
-def by_depth(title: str, record: Record, in_full: bool = False) -> Table:
-    """The paper's layout, with its row under ours. `in_full` adds intervals and differences."""
+def by_rule(title: str, found: Mapping[str, Record]) -> Table:
+    """For each model the published row, if there is one, and ours plain and weighted."""
+    rows: list[list[str | float | None]] = []
+    for model, record in found.items():
+        ours = {key[1]: share.value for key, share in cells(record).items() if key[0] == "all"}
+        lines = {"ours": ours, "ours, weighted": weighted(record)}
+        block: list[list[str | float | None]] = [
+            ["", name, *map(figures.get, COLUMNS)] for name, figures in lines.items()
+        ]
+        if model in published.ACCURACIES:
+            block.insert(0, ["", "published", *theirs(record)["all"][1:]])
+        block[0][0] = model
+        rows += block if model in published.ACCURACIES else block[:1]
+    return Table(title, ["Guide", "", *COLUMNS], rows, ["", "", *[".2f"] * len(COLUMNS)])
+
+
+def side_by_side(title: str, record: Record) -> Table:
+    """The paper's layout, with ours and then the published figure in each cell."""
+
+    def short(percent: float | None) -> str:
+        return "-" if percent is None else f"{percent:.1f}".replace("100.0", "100")
+
+    ours, rows = {key: share.value for key, share in cells(record).items()}, []
+    for depth in published.CELL_COUNTS:
+        pairs = zip(COLUMNS, theirs(record)[depth][1:], strict=True)
+        rows.append([depth, *(f"{short(ours.get((depth, c)))}/{short(x)}" for c, x in pairs)])
+    return Table(title, ["Depth", *COLUMNS], rows)
+
+
+def by_depth(record: Record) -> Table:
+    """The same at length, with counts, intervals and differences."""
     whole, paper = listed(record), theirs(record)
     rows: list[list[str | float | None]] = []
     for depth in DEPTHS:
@@ -79,17 +125,15 @@ def by_depth(title: str, record: Record, in_full: bool = False) -> Table:
             *(row for row in whole.rows if row[0] == depth), strict=True
         )
         if counts[0]:
-            rows.append([depth, "ours", counts[0], *ours])
-            if in_full:
-                ranges = zip(lows, highs, strict=True)
-                spans = [None if a is None else f"{a:.1f}–{b:.1f}" for a, b in ranges]
-                rows.append(["", "interval", "", *spans])
+            ranges = zip(lows, highs, strict=True)
+            spans = [None if a is None else f"{a:.1f}–{b:.1f}" for a, b in ranges]
+            rows += [depth, "ours", counts[0], *ours], ["", "interval", "", *spans]
         if depth in paper:
-            rows.append(["" if counts[0] else depth, "paper", paper[depth][0], *other])
-            if in_full and counts[0]:
+            rows.append(["" if counts[0] else depth, "published", paper[depth][0], *other])
+            if counts[0]:
                 signed = [None if gap is None else f"{gap:+.2f}" for gap in gaps]
                 rows.append(["", "difference", f"{counts[0] - paper[depth][0]:+,}", *signed])
-    return Table(title, ["Depth", "", "Count", *COLUMNS], rows, ["", "", ","] + [".2f"] * 9)
+    return Table("", ["Depth", "", "Count", *COLUMNS], rows, ["", "", ","] + [".2f"] * 9)
 
 
 def confusion(record: Record) -> Table:

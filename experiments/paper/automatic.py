@@ -18,7 +18,6 @@ from p2p.paper.network.batching import ATOM, ROOT, Forest, Paths
 from p2p.support.archive import Array
 from p2p.training.chains import context, paper, seq2seq
 from p2p.training.compat import F, chainer
-from p2p.training.schedule import Schedule
 from p2p.training.updater import Updater
 
 
@@ -125,14 +124,10 @@ def _with_dense_products(update: Callable[[], None]) -> None:
         update()
 
 
-def make_automatic(updater: Updater, part: str, schedule: Schedule) -> None:
-    """`part` is "Adam", "Sparse products", or one of `LAYERS`."""
+def make_automatic(updater: Updater, part: str) -> None:
+    """`part` is "Sparse products" or one of `LAYERS`."""
     if part == "Sparse products":
         updater.update = partial(_with_dense_products, updater.update)
-        return
-    if part == "Adam":
-        optimizer = updater.get_optimizer("main").setup(updater.model)  # with new rules, no hooks
-        optimizer.add_hook(chainer.optimizer_hooks.WeightDecay(schedule.decay))
         return
     kind, forward = LAYERS[part]
     for link in updater.model.links():

@@ -95,7 +95,7 @@ def fit_table(record: Record) -> Table:
 
     theirs = list(published.SIZES.values()), list(published.RULE_COUNTS)
     rows: list[list[str | float | None]] = [
-        ["the paper", *cells(*theirs, sum(by_depth[_DEEP - 1 : -1]) / by_depth[-1])]
+        ["published", *cells(*theirs, sum(by_depth[_DEEP - 1 : -1]) / by_depth[-1])]
     ]
     for row in record["rows"]:
         deep = sum(row["depths"][_DEEP - 1 :]) / sum(row["depths"])
@@ -112,7 +112,7 @@ def table(record: Record, side: str, title: str = "") -> Table:
     rest = sum(by_rule[rule] * counts[rule] for rule in others) / sum(counts[r] for r in others)
     theirs = [published.SYNTHESIS["paper"][among][0] for among in SETS]
     rows: list[list[str | float | None]] = [
-        ["the paper, at 180 s", overall, by_rule[Rule.CasePair], rest, *theirs, None, None]
+        ["published, at 180 s", overall, by_rule[Rule.CasePair], rest, *theirs, None, None]
     ]
     measured = {row["reading"]: row[side] for row in record["rows"] if side in row}
     for name in dict.fromkeys([*READINGS, *measured]):

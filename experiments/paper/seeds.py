@@ -34,7 +34,7 @@ def measure(trial: Run) -> Row:
 def table(record: Record, title: str = "") -> Table:
     theirs = {among: published.SYNTHESIS["paper"][among][0] for among in SETS}
     rows: list[list[str | float | None]] = [
-        ["the paper, at 180 s", published.ACCURACY["all"][1], None, None]
+        ["published, at 180 s", published.ACCURACY["all"][1], None, None]
         + [cell for count in theirs.values() for cell in (count, None)]
     ]
     for row in record["rows"]:

@@ -105,7 +105,7 @@ def table(record: Record, title: str = "") -> Table:
     nodes = {band: count or 0 for band, (count, *_) in theirs.items()}
     right = {band: nodes[band] * (figures[1] or 0) / 100 for band, figures in theirs.items()}
     rows: list[list[str | float | None]] = [
-        ["the paper", published.ACCURACY["all"][1], None, None, None, *_by_depth(nodes, right)]
+        ["published", published.ACCURACY["all"][1], None, None, None, *_by_depth(nodes, right)]
     ]
     for row in record["rows"]:
         nodes, right = {}, {}

@@ -36,11 +36,11 @@ from p2p.support.archive import Array
 if TYPE_CHECKING:
     from p2p.training.updater import Updater
 
-#: The first steps compile Adam's loop, and fill the memory that later ones reuse.
+#: The first steps fill the memory that later ones reuse.
 _WARM_UP = 10
 _STEPS, _SQUARE = 25, 3000
 _PARTS = (
-    *(("paper", part) for part in ("AST convolution", "Agg", "Extract's walk", "Adam")),
+    *(("paper", part) for part in ("AST convolution", "Agg", "Extract's walk")),
     ("seq2seq", "LSTM"),
     ("context-rules", "Rounds of messages"),
 )
@@ -108,7 +108,7 @@ def _without(run: Run, model: str, part: str, start: Path | None = None) -> Row:
         else proofs
     )
     ours, theirs = (_updater(run, model, examples, start) for _ in range(2))
-    make_automatic(theirs, part, run.profile.training(model)[1])
+    make_automatic(theirs, part)
     times = [[_seconds(each.update) for each in (ours, theirs)] for _ in range(_WARM_UP + _STEPS)]
     with_it, without = np.mean(times[_WARM_UP:], axis=0).tolist()
     return {"model": model, "part": part, "seconds": with_it, "chainer_seconds": without}

@@ -32,12 +32,16 @@ from p2p.syntax.write.props import show_prop
 DECIDERS = ("decide", "auto", "djinn")
 #: Ours, with and without its network. Neither needs a checker.
 CONTEXT = ("context", "context-uniform")
-#: The paper's two, and Procedure 1 by its other reading and with no network.
-PAPERS = ("paper", "paper-shared", "seq2seq", "uniform")
+#: The paper's two and our control, which run unless others are asked for.
+DEFAULT = ("paper", "seq2seq", "counts")
+#: Those, and Procedure 1 by its other reading and with no guide.
+PAPERS = ("paper", "paper-shared", "seq2seq", "counts", "uniform")
 ENGINES = (*PAPERS, "adapted", *CONTEXT, *DECIDERS)
 
 #: Finished goals are written down this often, so that a stopped run can go on from them.
 SAVE_SECONDS = 30
+#: `counts` gets no more seconds a goal than this, unless a limit is given.
+_COUNTS_TIMEOUT = 10
 _SENT = "goal status engine size message expansions seconds guide_seconds checker_seconds".split()
 
 
@@ -188,12 +192,13 @@ def record(
 def print_tables(found: Sequence[Record], setting: str) -> None:
     machines, engines = records.machines(found), {each["engine"] for each in found}
     synthesis_tables.brief(f"Proof synthesis ({setting}; {machines})", found).show()
-    print("\nSeconds and expansions are over the proved goals. The paper's machine had GPUs.")
-    if "adapted" in engines:
-        print("`adapted` is not the paper's method: see docs/differences.md.")
-    if "context-uniform" in engines:
-        print("`context` is ours, not the paper's, and `context-uniform` orders its moves by hand.")
-    synthesis_tables.time_split("Where the time went, over all goals", found).show()
+    notes = {
+        "counts": "`counts` is our control: Procedure 1 with a table of counts, and no network.",
+        "adapted": "`adapted` is not the paper's method: see docs/differences.md.",
+        "context-uniform": "`context` is ours, and `context-uniform` orders its moves by hand.",
+    }
+    print("\nSeconds and expansions are over the proved goals. The published times are with GPUs.")
+    print(*(f"{note}\n" for engine, note in notes.items() if engine in engines), sep="", end="")
 
 
 def show(
@@ -203,8 +208,12 @@ def show(
     timeout: float | None = None,
     guide: OwnGuide | None = None,
     first: int | None = None,
-) -> None:
-    """`timeout` is for every engine. Without it, each has the profile's limit."""
+    default: Sequence[str] = DEFAULT,
+) -> list[Record]:
+    """`timeout` is for every engine. Without it, each has the profile's limit.
+
+    One of the `default` engines that cannot run is left out, where one of `engines` is an error.
+    """
     check_settings(engines, timeout)
     checker = checker or ("ghci" if shutil.which("ghc") else "builtin")
     setting = f"{run.describe()}, {checker} checker" + (
@@ -212,7 +221,7 @@ def show(
     )
     print(f"Proof synthesis: {setting}, {_at_a_time(run)} goals at a time", file=sys.stderr)
     limits: dict[str | OwnGuide, float] = {guide: timeout or run.profile.timeout} if guide else {}
-    for engine in with_control(engines or (() if guide else ENGINES)):
+    for engine in with_control(engines or (() if guide else default)):
         try:
             runs_with = source(run, engine)
         except P2PError as error:
@@ -221,12 +230,13 @@ def show(
             print(f"  {engine}: not run, since {error}", file=sys.stderr)
             continue
         shorter = dict.fromkeys(("uniform", *CONTEXT), run.profile.control_timeout)
-        shorter["djinn"] = bench.TIMEOUT
+        shorter |= {"djinn": bench.TIMEOUT, "counts": _COUNTS_TIMEOUT}
         limits[engine] = timeout or min(shorter.get(engine, math.inf), run.profile.timeout)
         print(f"  {engine}: {runs_with}, {limits[engine]:g} s a goal", file=sys.stderr)
 
     found = []
     for chosen, limit in limits.items():
         found.append(record(run, chosen, checker, limit, first))
-        print(synthesis_tables.in_one_line(found[-1]), flush=True)
+        print(synthesis_tables.in_one_line(found[-1]), file=sys.stderr)
     print_tables(found, setting)
+    return found

@@ -51,30 +51,26 @@ def in_one_line(record: Record) -> str:
 
 
 def brief(title: str, found: Sequence[Record]) -> Table:
-    """Each engine under the paper's figure for it, with what it proved in the shortest limit."""
+    """Each engine under the published figure for it, with what it proved in the shortest limit."""
     early = min(1, *(record["timeout"] for record in found))
     rows: list[Cells] = []
     for goals in SETS:
-        for engine, figures in published.SYNTHESIS.items():
-            count, seconds = figures[goals]
-            limit, score = published.SYNTHESIS_TIMEOUT, f"{count}/{published.SYNTHESIS_GOALS}"
-            rows.append(
-                [goals, f"as published, {engine}", f"{limit} s", score, None, seconds, None]
+        for engine in dict.fromkeys([*published.SYNTHESIS, *(r["engine"] for r in found)]):
+            if engine in published.SYNTHESIS:
+                count, seconds = published.SYNTHESIS[engine][goals]
+                limit, score = published.SYNTHESIS_TIMEOUT, f"{count}/{published.SYNTHESIS_GOALS}"
+                rows.append([goals, engine, "published", f"{limit} s", score, None, seconds, None])
+            rows += (
+                [goals, label(record), "ours", f"{record['timeout']:g} s"]
+                + [f"{len(proved(record, goals))}/{len(tried(record, goals))}"]
+                + [len(proved(record, goals, early)), mean_seconds(record, goals)]
+                + [_median_expansions(record, goals)]
+                for record in found
+                if record["engine"] == engine
             )
-        for record in found:
-            rows.append(
-                [
-                    goals,
-                    "Djinn" if record["engine"] == "djinn" else f"ours, {label(record)}",
-                    f"{record['timeout']:g} s",
-                    f"{len(proved(record, goals))}/{len(tried(record, goals))}",
-                    len(proved(record, goals, early)),
-                    mean_seconds(record, goals),
-                    _median_expansions(record, goals),
-                ]
-            )
-    headers = ["Goals", "Engine", "Limit", "Proved", f"In {early:g} s", "Mean s"]
-    return Table(title, [*headers, "Median expansions"], rows, ["", "", "g", "g", "g", ".3f", "g"])
+    headers = ["Goals", "Engine", "Run", "Limit", "Proved", f"In {early:g} s", "Mean s"]
+    formats = ["", "", "", "g", "g", "g", ".3f", "g"]
+    return Table(title, [*headers, "Median expansions"], rows, formats)
 
 
 def against_paper(found: Sequence[Record]) -> Table:

@@ -18,6 +18,7 @@ from threadpoolctl import threadpool_limits
 
 from experiments.profiles import MODELS
 from experiments.run import NoWeights, Run
+from p2p.learned.counts import count_rules, save_table
 from p2p.paper.data.build import as_searched
 from p2p.support import archive, cluster
 from p2p.support.workers import ordered_map
@@ -30,9 +31,11 @@ class Hardware:
 
     def check(self) -> None:
         if self.gpu:
-            from p2p.training.devices import require_gpus
+            from p2p.training.devices import require_gpus, require_nccl
 
             require_gpus(self.ranks if cluster.size() == 1 else 1)
+            if self.ranks > 1:
+                require_nccl()
         if self.ranks > cluster.size():
             from p2p.training.ranks import launcher
 
@@ -64,6 +67,9 @@ def train_in(
     folder: Path, run: Run, hardware: Hardware, model: str, line: int = 0, chain: str | None = None
 ) -> None:
     """`chain` names a class to train in place of the model's own."""
+    if model == "counts":
+        save_table(folder / "weights.npz", count_rules(run.data.training), run.settings(model))
+        return
     from p2p.training.chains.own import load_chain
     from p2p.training.devices import Place
     from p2p.training.loop import train
@@ -100,7 +106,7 @@ def train_models(
         _make_room(run, model)
         if not run.own_weights(model):
             todo.append(model)
-    groups = (("paper", "adapted"), ("obligation-free",), ("seq2seq",))
+    groups = (("paper", "adapted"), ("obligation-free",), ("seq2seq", "counts"))
     chains = [chain for group in groups if (chain := [m for m in group if m in todo])]
     if run.profile.narrow and run.jobs > 1 and len(chains) > 1 and hardware == Hardware():
         # `replace` leaves the loaded data set behind; each worker reads its own.

@@ -7,12 +7,23 @@ from pathlib import Path
 from experiments import records
 from experiments.paper import data_tables
 from experiments.profiles import ALL_MODELS
-from experiments.report.claims import CLAIMS, CONTROLS, verdicts
+from experiments.report.claims import (
+    CLAIMS,
+    CONSISTENT,
+    CONTROLS,
+    HOLDS,
+    NOT_RUN,
+    Claims,
+    tally,
+    verdicts,
+)
 from experiments.report.document import Document
 from experiments.report.evidence import Evidence, log_name
 from experiments.run import NoWeights, Run
 from p2p.support.errors import FormatError
 from p2p.support.files import write_json
+
+_MOST_NAMED = 2
 
 
 def gather(run: Run) -> None:
@@ -46,10 +57,27 @@ def write(source: Path, target: Path) -> Path:
     return _write(source, target)[1]
 
 
+def of_run(run: Run) -> tuple[Evidence, Path]:
+    """Write the run's report."""
+    gather(run)
+    return _write(run.folder, run.folder)
+
+
+def conclude(evidence: Evidence, path: Path, claims: Claims, controls: Claims) -> None:
+    """How a target ends. Of the claims, only the first few that did not come out are named."""
+    print(f"\n{tally(evidence, claims)}")
+    if not evidence.is_small:
+        odd = [r for r in verdicts(evidence, claims).rows if r[1] not in (HOLDS, CONSISTENT)]
+        for claim, verdict, figures in [*odd[:_MOST_NAMED], *verdicts(evidence, controls).rows]:
+            if verdict != NOT_RUN:
+                print(f"  {claim}: {verdict}. {figures}.")
+    print(f"The report is {path}")
+
+
 def show(run: Run, source: Path | None = None) -> None:
-    if source is None:
-        gather(run)
-    evidence, path = _write(source or run.folder, run.runs / "report" if source else run.folder)
-    for claim, verdict, _ in verdicts(evidence, CLAIMS | CONTROLS).rows:
+    evidence, path = _write(source, run.runs / "report") if source else of_run(run)
+    for claim, verdict, _ in (
+        () if evidence.is_small else verdicts(evidence, CLAIMS | CONTROLS).rows
+    ):
         print(f"{verdict:>14}  {claim}")
-    print(f"\nThe report is {path}")
+    print(f"\n{tally(evidence)}\nThe report is {path}")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterable
 from functools import partial
 
@@ -9,6 +10,7 @@ from experiments.goals import SETS
 from experiments.intervals import Share, mean_with_interval, sign_test, two_sample_test, wilson
 from experiments.paper import accuracy_tables, published
 from experiments.paper.accuracy_tables import COLUMNS, DEEP, SHALLOW
+from experiments.paper.readings import EXPANSIONS
 from experiments.paper.synthesis import DECIDERS
 from experiments.paper.synthesis_tables import proved, tried, was_shared
 from experiments.records import Record
@@ -179,7 +181,19 @@ def _is_faster(goals: str, evidence: Evidence) -> Finding:
     return _above([(theirs, ours)]), text
 
 
-CLAIMS: dict[str, Callable[[Evidence], Finding]] = {
+def _needs_fewer_expansions(evidence: Evidence) -> Finding:
+    ours, theirs = (
+        {row["index"] for row in proved(record, "large") if row["expansions"] <= EXPANSIONS}
+        for record in _rivals(evidence, "counts")[:2]
+    )
+    wins, losses = len(ours - theirs), len(theirs - ours)
+    text = f"{len(ours)} to {len(theirs)}; {wins} and {losses} were proved by one only"
+    return _contest(wins, losses), text
+
+
+Claims = dict[str, Callable[[Evidence], Finding]]
+
+ON_ACCURACY: Claims = {
     "The model picks the right rule 96.79% of the time": _overall,
     "Var, Abs, Pair, Left and Right are very accurate (over 95%)": partial(
         _threshold, _OTHERS, "all", 95, True
@@ -196,6 +210,8 @@ CLAIMS: dict[str, Callable[[Evidence], Finding]] = {
     "Obligations raise accuracy": partial(_obligations_help, columns=COLUMNS[:1]),
     "Obligations raise the accuracy of every rule": partial(_obligations_help, columns=COLUMNS[1:]),
     "Obligations help most at depth": _help_most_when_deep,
+}
+ON_SYNTHESIS: Claims = {
     "Procedure 1 proves every small goal": partial(_proves, "paper", "small"),
     "Procedure 1 proves 93.2% of the large goals": partial(_proves, "paper", "large"),
     "The baseline proves every small goal": partial(_proves, "seq2seq", "small"),
@@ -209,21 +225,23 @@ CLAIMS: dict[str, Callable[[Evidence], Finding]] = {
     },
 }
 
+CLAIMS = ON_ACCURACY | ON_SYNTHESIS
+
 #: Comparisons that the paper does not make.
-CONTROLS: dict[str, Callable[[Evidence], Finding]] = {
-    "Procedure 1 proves more large goals with the network than without": partial(
-        _proves_more, "uniform"
-    ),
+AGAINST_COUNTS: Claims = {
+    "The network proves more large goals than `counts`": partial(_proves_more, "counts"),
+    f"It does so within {EXPANSIONS:,} expansions": _needs_fewer_expansions,
+}
+CONTROLS: Claims = {
+    **AGAINST_COUNTS,
     **{
         f"Procedure 1 proves more large goals than {name}": partial(_proves_more, engine)
-        for engine, name in (("decide", "`decide`"), ("djinn", "Djinn"))
+        for engine, name in (("uniform", "`uniform`"), ("decide", "`decide`"), ("djinn", "Djinn"))
     },
 }
 
 
-def verdicts(
-    evidence: Evidence, claims: dict[str, Callable[[Evidence], Finding]] = CLAIMS
-) -> Table:
+def verdicts(evidence: Evidence, claims: Claims = CLAIMS) -> Table:
     rows = []
     for claim, test in claims.items():
         try:
@@ -231,3 +249,12 @@ def verdicts(
         except _NotRun:
             rows.append([claim, NOT_RUN, ""])
     return Table("", ["Claim", "Verdict", "Our figures"], rows, ["", "", ""])
+
+
+def tally(evidence: Evidence, claims: Claims = CLAIMS) -> str:
+    """The verdicts in one sentence, if there is enough to judge by."""
+    if evidence.is_small:
+        return "This run is too small for a verdict on the paper's claims."
+    found = Counter(verdict for _, verdict, _ in verdicts(evidence, claims).rows)
+    counts = ", ".join(f"{verdict} ({count})" for verdict, count in found.most_common())
+    return f"Verdicts on {found.total()} of the paper's claims: {counts}."

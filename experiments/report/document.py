@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import textwrap
-from collections import Counter
 from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -22,6 +21,7 @@ from experiments.paper import (
     translation,
 )
 from experiments.paper.synthesis import DECIDERS, PAPERS
+from experiments.profiles import size_of
 from experiments.records import ROOT, Record
 from experiments.report import claims, headlines, settings
 from experiments.report.evidence import Evidence
@@ -93,20 +93,17 @@ class Document:
 
     def summary(self) -> None:
         evidence, data = self.evidence, self.evidence.data
-        verdicts = Counter(verdict for _, verdict, _ in claims.verdicts(evidence).rows)
         self.say(
-            f"# Reproduction report: profile `{data['profile']}`, seed {data['seed']}",
+            f"# Reproduction report: {size_of(data['profile'])}, seed {data['seed']}",
             "## Summary",
             "Sekiyama and Suenaga's results (arXiv 1805.11799, section 6) beside ours, on "
             f"{evidence.machines}. Our data set and our seq2seq baseline are reconstructions: see "
             "the [known differences](#known-differences).",
         )
-        self.table("summary", headlines.reproduction({f"Ours, `{data['profile']}`": evidence}))
-        self.say(
-            f"The verdicts on the paper's [{verdicts.total()} claims](#claims) are: "
-            + ", ".join(f"{verdict} ({count})" for verdict, count in verdicts.most_common())
-            + "."
+        self.table(
+            "summary", headlines.reproduction({f"Ours, {size_of(data['profile'])}": evidence})
         )
+        self.say(f"{claims.tally(evidence)} See [each claim](#claims).")
         if (table := headlines.engines(evidence)).rows:
             self.say(
                 "[Our own engines](#our-own-engines) are no part of the paper. The network of "
@@ -136,7 +133,7 @@ class Document:
             return
         self.table("training", settings.training(self.evidence))
         self.say(
-            "Only `paper` and `obligation-free` compare with published accuracies. That of "
+            "Only Procedure 1's network and `obligation-free` compare with published accuracies. That of "
             "`seq2seq` is for the next token, given the right ones before it. The other models are "
             "our own. `adapted` is scored on the obligations of partial proofs, and the context "
             "models must also name the hypothesis. An epoch of `context` is a round of practice, "
@@ -145,7 +142,7 @@ class Document:
         )
         if "paper" in self.evidence.logs:
             self.say(
-                "A step of `paper` took {:.3f} s in its first epoch and {:.3f} s in its last, with "
+                "A step of the main model took {:.3f} s in its first epoch and {:.3f} s in its last, with "
                 "its share of validation and snapshots.".format(*settings.mean_steps(self.evidence))
             )
         self.csv("learning-curves", settings.curves(self.evidence))
@@ -165,9 +162,14 @@ class Document:
         self.parts += [
             accuracy_tables.overall(record).markdown(),
             "<details><summary>The whole table, by depth and rule</summary>",
-            accuracy_tables.by_depth("", record, in_full=True).markdown(),
+            accuracy_tables.by_depth(record).markdown(),
             "</details>",
         ]
+        if sets := record.get("sets"):
+            shares = (
+                f"{x['right'] / max(x['nodes'], 1):.2%} in {n} proofs" for n, x in sets.items()
+            )
+            self.say(f"Accuracy is {' and '.join(shares)}.")
         self.csv(f"accuracy-{name}", accuracy_tables.listed(record))
         self.csv(f"confusion-{name}", accuracy_tables.confusion(record))
 
@@ -183,6 +185,7 @@ class Document:
             "### Accuracy",
             "In percent of the validation quadruples. Low and High bound a 95% interval, in which "
             "proofs are the independent units and not their nodes. "
+            "The last column weights each cell of depth and rule by its published count. "
             "CaseSum is the paper's CaseEither.",
         )
         if found:
@@ -218,9 +221,9 @@ class Document:
         self.say("### Synthesis")
         if found := [record for record in everything if record["engine"] in PAPERS]:
             self.say(
-                "Goals proved, with a 95% interval, and mean seconds over those. Engine `paper` is "
-                "Procedure 1, `seq2seq` is the baseline, and `uniform` is Procedure 1 with no "
-                "network. Where a name ends in `-shared`, the variables in scope shared p(Var). "
+                "Goals proved, with a 95% interval, and mean seconds over those. `seq2seq` is the "
+                "baseline. `counts` is Procedure 1 with a table of counts for its network, and "
+                "`uniform` with no guide at all. Where a name ends in shared, the variables in scope shared p(Var). "
                 "The published figures are all at 180 s. A run that tried fewer than 500 goals "
                 "of a set took the first ones, and the published count is scaled to match."
             )

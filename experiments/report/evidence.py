@@ -6,6 +6,7 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
+from experiments.paper import published
 from experiments.paper.recipes import READINGS
 from experiments.paper.synthesis import ENGINES
 from experiments.paper.synthesis_tables import tried
@@ -51,6 +52,14 @@ class Evidence:
     def machines(self) -> str:
         """Those on which the paper's results were measured."""
         return machines([self.data, *self.synthesis])
+
+    @property
+    def is_small(self) -> bool:
+        """Whether it has under half the paper's proofs, or fewer goals than a report asks for."""
+        proofs = sum(row["proofs"] for row in self.data["rows"])
+        return 2 * proofs < sum(published.SIZES.values()) or any(
+            len(tried(record, "large")) < ENOUGH_LARGE_GOALS for record in self.synthesis
+        )
 
     @classmethod
     def load(cls, folder: Path) -> Evidence:

@@ -14,6 +14,7 @@ from experiments.paper import accuracy_tables, published
 from experiments.paper.synthesis import CONTEXT
 from experiments.paper.synthesis_tables import proved, tried
 from experiments.records import Record, Row
+from experiments.tables import shown
 
 # Okabe and Ito's palette, with two of Tol's, which colour-blind readers can tell apart.
 _COLOURS = {
@@ -22,6 +23,7 @@ _COLOURS = {
     "seq2seq": "#E69F00",
     "paper-shared": "#332288",
     "adapted": "#009E73",
+    "counts": "#999933",
     "uniform": "#666666",
     "decide": "#000000",
     "auto": "#56B4E9",
@@ -66,7 +68,7 @@ def learning(logs: Mapping[str, list[Row]]) -> Figure:
         if model in published.ACCURACIES:
             level = published.ACCURACIES[model]["all"][1]
             below.axhline(level, color="black", linestyle="--")
-        above.set_title(f"{model} (next token)" if model == "seq2seq" else model)
+        above.set_title(f"{model} (next token)" if model == "seq2seq" else shown(model))
         below.set_xlabel("Round" if model == "context" else "Epoch")
         below.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     figure.supxlabel("Dotted: the rate drops tenfold. Dashed: as published", size="medium")
@@ -110,7 +112,7 @@ def confusion(found: Mapping[str, Record]) -> Figure:
                 panel.text(column, row, f"{share:.1f}", color=ink, size=8, ha="center", va="center")
         panel.set_xticks(range(len(names)), names, rotation=45, ha="right")
         panel.set_yticks(range(len(names)), names)
-        panel.set(title=f"{model}: percent of each row", xlabel="Answer", ylabel="True rule")
+        panel.set(title=f"{shown(model)}: percent of each row", xlabel="Answer", ylabel="True rule")
         panel.grid(False)
     return figure
 
@@ -124,12 +126,12 @@ def _steps(panel: Any, found: Sequence[Record], goals: str, key: str) -> None:
         costs = sorted(max(row[key], least) for row in proved(record, goals))
         end = max([record["timeout"] if timed else least, *costs])
         shares = 100 * np.array([*range(len(costs) + 1), len(costs)]) / total
-        label = f"{engine}, limit {record['timeout']:g} s"
+        label = f"{shown(engine)}, limit {record['timeout']:g} s"
         panel.step([least, *costs, end], shares, where="post", color=_colour(engine), label=label)
         if timed and engine in published.SYNTHESIS and goals in SETS:
             share = 100 * published.SYNTHESIS[engine][goals][0] / published.SYNTHESIS_GOALS
             marker = {"marker": "x" if engine == "paper" else "+", "color": _colour(engine)}
-            label = f"{engine}, published"
+            label = f"{shown(engine)}, published"
             panel.scatter(published.SYNTHESIS_TIMEOUT, share, 70, label=label, **marker)
     panel.set(title=f"{goals.capitalize()} goals", xscale="log", ylim=(-2, 102))
     panel.set_xlabel("Seconds a goal" if timed else "Expansions (none is shown as 1)")

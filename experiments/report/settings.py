@@ -9,7 +9,7 @@ from experiments.paper import published
 from experiments.paper.synthesis import PAPERS
 from experiments.records import Row
 from experiments.report.evidence import Evidence
-from experiments.tables import Table
+from experiments.tables import Table, shown
 from p2p.paper.network.model import Widths, layer_shapes
 
 _LAYERS = {
@@ -40,7 +40,7 @@ def differences(evidence: Evidence) -> Table:
     main = evidence.models.get("paper")
     proofs = sum(row["proofs"] for row in evidence.data["rows"])
     limits = ", ".join(
-        f"{r['engine']} {r['timeout']:g} s"
+        f"{shown(r['engine'])} {r['timeout']:g} s"
         for r in evidence.longest_of_each()
         if r["engine"] in PAPERS
     )
@@ -65,7 +65,7 @@ def differences(evidence: Evidence) -> Table:
         [
             "Other engines",
             "None",
-            "`uniform` (no network), and [our own](#our-own-engines)",
+            "`counts` and `uniform` (no network), and [our own](#our-own-engines)",
         ],
     ]
     return Table("", ["", "Paper", "This run"], rows, ["", "", ""])
@@ -129,9 +129,10 @@ def curves(evidence: Evidence) -> Table:
 
 def sources(evidence: Evidence) -> Table:
     named = {"data": evidence.data, "raw output": evidence.translation}
-    named |= {f"accuracy, {model}": record for model, record in evidence.accuracy.items()}
+    named |= {f"accuracy, {shown(model)}": record for model, record in evidence.accuracy.items()}
     for r in evidence.synthesis:
-        named[f"{r['engine']}, {r['checker']}, {r['timeout']:g} s, {r['jobs']} at a time"] = r
+        setting = f"{r['checker']}, {r['timeout']:g} s, {r['jobs']} at a time"
+        named[f"{shown(r['engine'])}, {setting}"] = r
     for r in evidence.hard:
         named[f"hard goals, {r['engine']}, {r['timeout']:g} s, {r['jobs']} at a time"] = r
     named["readings"] = evidence.readings

@@ -132,7 +132,7 @@ def _context_uniform(request: Request) -> Engine:
 
 
 #: The engines that are Procedure 1 with some guide.
-PROCEDURE_1 = ("paper", "paper-shared", "adapted", "uniform")
+PROCEDURE_1 = ("paper", "paper-shared", "adapted", "counts", "uniform")
 #: What loads each engine.
 ENGINES: dict[str, Callable[[Request], Engine]] = {
     "auto": _auto,
@@ -140,6 +140,7 @@ ENGINES: dict[str, Callable[[Request], Engine]] = {
     "paper": _procedure_1,
     "paper-shared": partial(_procedure_1, shared=True),
     "adapted": _procedure_1,
+    "counts": _procedure_1,
     "uniform": _procedure_1,
     "seq2seq": _seq2seq,
     "context": _context,

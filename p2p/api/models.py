@@ -17,7 +17,7 @@ SHIPPED = {
     name: Path(__file__).parents[1] / folder / "weights" / f"{name}.npz"
     for folder, names in {
         "paper": ("paper", "obligation-free", "seq2seq"),
-        "learned": ("adapted", "context", "context-rules"),
+        "learned": ("adapted", "counts", "context", "context-rules"),
     }.items()
     for name in names
 }
@@ -44,6 +44,10 @@ def load_guide(engine: str, model: ModelChoice) -> Guide:
         return UniformGuide()
     if model is not None and not isinstance(model, (str, os.PathLike)):
         return model
+    if engine == "counts":
+        from p2p.learned.counts import CountsGuide, load_table
+
+        return CountsGuide(load_table(Path(model or SHIPPED[engine])))
     from p2p.paper.network.guide import NetworkGuide
     from p2p.paper.network.model import Network
 

@@ -1,8 +1,4 @@
-"""The optimizer of section 6.3: Chainer's Adam, with its `WeightDecay` hook.
-
-Chainer's rule makes many temporaries the size of the model. So a wide network on a CPU gets the
-same update from one compiled loop.
-"""
+"""The optimizer of section 6.3: Chainer's Adam, with its `WeightDecay` hook."""
 
 from __future__ import annotations
 
@@ -31,16 +27,12 @@ class Flush:
                 array *= abs(array) >= floor
 
 
-def adam(model: Any, schedule: Schedule, clip: float | None = None, compiled: bool = False) -> Any:
+def adam(model: Any, schedule: Schedule, clip: float | None = None) -> Any:
     optimizer = chainer.optimizers.Adam(schedule.rate, beta1=0.9, beta2=0.999, eps=EPSILON)
     optimizer.setup(model)
     if clip:
         optimizer.add_hook(chainer.optimizer_hooks.GradientClipping(clip))
-    if compiled:
-        from p2p.training.compiled import compile_rules  # loads Numba
-
-        compile_rules(optimizer, schedule.decay)
-    elif schedule.decay:
+    if schedule.decay:
         optimizer.add_hook(chainer.optimizer_hooks.WeightDecay(schedule.decay))
     optimizer.add_hook(Flush())
     return optimizer

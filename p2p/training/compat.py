@@ -7,7 +7,9 @@ only while it loads; `numpy.sctypes` stays, since Chainer also reads it later.
 from __future__ import annotations
 
 import importlib
+import os
 import sys
+import warnings
 from types import SimpleNamespace
 from typing import Any
 
@@ -42,8 +44,11 @@ def _import_chainer() -> Any:
     added = [name for name in stand_ins if name not in sys.modules]
     sys.modules.update({name: stand_ins[name] for name in added})
     vars(np).setdefault("distutils", distutils)
+    # No network of ours needs cuDNN, and CuPy 14 has none. Chainer would ask for it to be installed.
+    os.environ.setdefault("CHAINER_CUDNN", "0")
     try:
-        return importlib.import_module("chainer")
+        with warnings.catch_warnings(action="ignore"):
+            return importlib.import_module("chainer")
     except ModuleNotFoundError as error:
         raise P2PError(f"training needs {error.name}: run `make setup` in a checkout") from error
     finally:

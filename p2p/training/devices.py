@@ -19,8 +19,8 @@ def require_gpus(count: int) -> None:
         import cupy
     except ImportError as error:
         raise P2PError(
-            "DEVICE=gpu needs an NVIDIA GPU and CuPy, and CuPy cannot be imported: "
-            "install it with `.venv/bin/pip install -e '.[gpu]'`, or use DEVICE=cpu"
+            "there is no usable GPU (CuPy cannot be imported): install the `gpu` extra for "
+            "CUDA 12 or `gpu-cuda13` for CUDA 13, or use DEVICE=cpu"
         ) from error
     try:
         found = cupy.cuda.runtime.getDeviceCount()
@@ -31,6 +31,23 @@ def require_gpus(count: int) -> None:
         raise P2PError(f"there is no usable GPU ({cause}): use DEVICE=cpu") from error
     if found < count:
         raise P2PError(f"{count} ranks need a GPU each, and there are {found}")
+
+
+def require_nccl() -> None:
+    """What ChainerMN needs to join several GPUs. Its kernels do not compile against CuPy 14."""
+    import cupy
+
+    if int(cupy.__version__.partition(".")[0]) > 13:
+        raise P2PError(
+            f"several GPU ranks need CuPy 13, and this is {cupy.__version__}: "
+            "install the `gpu-ranks` extra in its place, or use one rank"
+        )
+    try:
+        from cupy.cuda.nccl import get_version
+
+        get_version()
+    except Exception as error:  # CuPy finds out in several ways that the library is missing
+        raise P2PError("several GPU ranks need NCCL, and CuPy cannot load it") from error
 
 
 def moved(value: Any, send: Callable[[Array], Array]) -> Any:
@@ -59,8 +76,17 @@ class Place:
         return self.communicator.size if self.communicator else 1
 
     def device(self) -> Any:
-        number = self.communicator.intra_rank if self.communicator else 0
-        return chainer.get_device(f"@cupy:{number}" if self.gpu else "@numpy")
+        return chainer.get_device(f"@cupy:{self.gpu_number()}" if self.gpu else "@numpy")
+
+    def gpu_number(self) -> int:
+        """The ranks of a host take its GPUs in order, unless each was given its own, as by Slurm."""
+        import cupy
+
+        visible = cupy.cuda.runtime.getDeviceCount()
+        number = self.communicator.intra_rank if self.communicator and visible > 1 else 0
+        if number >= visible:
+            raise P2PError(f"this host has more ranks than its {visible} GPUs")
+        return number
 
     def mean(self, value: float) -> float:
         """The mean over the ranks."""

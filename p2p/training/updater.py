@@ -27,7 +27,7 @@ from p2p.training.narrowing import Narrowing
 from p2p.training.schedule import Schedule
 
 HERE = Place()
-#: A network narrower than this gains too little from `Narrowing` or a compiled Adam.
+#: A network narrower than this gains too little from `Narrowing`.
 _WIDE = 200
 
 
@@ -85,7 +85,7 @@ class Updater(chainer.training.StandardUpdater):
         is_wide = isinstance(model.widths, Widths) and model.widths.conv3 >= _WIDE
         # A subclass may use its units in other ways, so it is never narrowed.
         self._narrowing = Narrowing(model) if is_wide and type(model) is PaperModel else None
-        optimizer = adam(model, schedule, self.kind.clip, compiled=is_wide and not place.gpu)
+        optimizer = adam(model, schedule, self.kind.clip)
         if place.communicator:
             from chainermn import create_multi_node_optimizer
 

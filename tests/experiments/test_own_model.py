@@ -53,7 +53,7 @@ def test_the_model_in_the_manual_trains_and_is_evaluated(folder, ranks):
     [weights] = folder.glob("runs/tiny/seed0/model-Deeper.*/weights.npz")
     assert archive.load(weights, "weights")[1]["extra_weight"].shape == (64, 64)
 
-    assert "model model-Deeper" in make(folder, "table-acc", MODEL).stdout
+    assert "accuracy of model-Deeper" in make(folder, "table-acc", MODEL).stdout
     record = json.loads((folder / "runs/tiny/seed0/accuracy-model-Deeper.json").read_text())
     logged = json.loads(weights.with_name("training.json").read_text())[-1]["validation_accuracy"]
     assert accuracy_tables.cells(record)["all", "All"].value == pytest.approx(100 * logged, abs=0.5)

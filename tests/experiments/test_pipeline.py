@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -21,6 +22,7 @@ from experiments.paper import (
 )
 from experiments.paper.own_guide import OwnGuide, guided_rules
 from p2p.api.models import load_guide
+from p2p.kernel.terms import Rule
 from p2p.nn.store import load_as
 from p2p.paper.data.build import as_searched
 from p2p.paper.network.batching import Batch
@@ -29,6 +31,7 @@ from p2p.paper.seq2seq.tokens import to_tokens
 from p2p.support.errors import P2PError
 from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
+from p2p.syntax.write.props import as_written
 from p2p.training.evaluation import predicted_rules
 
 
@@ -54,17 +57,18 @@ def test_the_accuracy_tables_agree_with_the_training_logs(run, capsys):
         log = json.loads((run.folder / model / "training.json").read_text())
         overall = cells["all", "All"].value
         assert overall == pytest.approx(100 * log[-1]["validation_accuracy"], abs=0.3)
-        assert f"ours {overall:.2f}%, paper {published}%" in printed
+        assert re.search(rf"published +\| +{published} .*\n.* ours +\| +{overall:.2f} ", printed)
+        assert sum(each["nodes"] for each in record["sets"].values()) == counts["all", "All"]
 
 
 def test_synthesis_records_every_goal(run, capsys):
-    synthesis.show(run, None, "builtin", 0.05)
+    synthesis.show(run, None, "builtin", 0.05, default=synthesis.ENGINES)
     record = json.loads((run.folder / "synthesis-uniform-builtin-0.05s.json").read_text())
     assert [row["set"] for row in record["rows"]] == ["small"] * 4 + ["large"] * 4
     sizes = run.data.validation.proof_sizes[[row["index"] for row in record["rows"]]]
     assert sizes[:4].max() <= 6 < sizes[4:].min()
     printed = capsys.readouterr().out
-    assert all(text in printed for text in ("466/500", "157/500", "ours, seq2seq", "ours, decide"))
+    assert all(text in printed for text in ("466/500", "157/500", "Procedure 1", "decide"))
 
 
 def test_adaptation_goes_on_from_the_papers_weights(run):
@@ -81,7 +85,7 @@ def test_failures_stay_in_the_denominator():
     ]
     record = {"engine": "paper", "variables": "whole", "timeout": 9, "rows": rows}
     table = synthesis_tables.brief("", [record])
-    assert table.rows[-1] == ["large", "ours, paper", "9 s", "2/4", 1, 1.5, 4]
+    assert table.rows[-2] == ["large", "paper", "ours", "9 s", "2/4", 1, 1.5, 4]
 
 
 def test_raw_output_is_judged_by_the_kernel(run):
@@ -102,6 +106,28 @@ def test_the_exported_goals_are_the_measured_ones(run):
     training = (run.folder / "goals/training.txt").read_text().splitlines()
     assert len(training) == len(run.data.training)
     assert not {line.split(" :: ")[1] for line in training} & set(lines)
+
+
+def test_a_guide_is_scored_on_the_exported_quadruples(run):
+    class Recording:
+        def for_goal(self, goal):
+            def score(holes):
+                for path, q in holes:
+                    asked.append([as_written(goal), as_written(q), [step.name for step in path]])
+                return [[1] * 8] * len(holes)
+
+            return score
+
+    run, asked = replace(run, profile=run.profile.with_reading("random")), []
+    goals.export(run)
+    guided_rules(Recording(), run.data.validation)
+    training, validation = (
+        list(map(json.loads, (run.folder / f"goals/{side}.jsonl").read_text().splitlines()))
+        for side in ("training", "validation")
+    )
+    assert [[row["goal"], row["obligation"], row["path"]] for row in validation] == asked
+    assert any("?1" in row["obligation"] for row in validation)
+    assert [Rule[row["rule"]] for row in training] == run.data.training.rules.tolist()
 
 
 def test_the_guide_in_the_manual_is_evaluated_like_our_own(run, tmp_path, capsys):

@@ -5,7 +5,7 @@ import pytest
 
 import p2p
 from experiments import records, report
-from experiments.paper import accuracy, accuracy_tables, readings, recorded, seeds
+from experiments.paper import accuracy, accuracy_tables, readings, seeds, targets
 from experiments.paper.recipes import CANDIDATES, READINGS
 from experiments.profiles import PROFILES
 from experiments.run import Run
@@ -75,6 +75,6 @@ def test_the_weights_of_a_published_reading_are_those_of_its_records(tmp_path):
     [row] = records.read_record(path.with_name("models.json"))["rows"]
     assert hashlib.sha256(path.read_bytes()).hexdigest().startswith(row["weights"])
     assert p2p.prove("a -> (a -> b) -> b", engine="paper", model=path).status == "proved"
-    assert not recorded.show_accuracy(run)  # it is computed
+    assert not targets.recorded_accuracy(run)  # it is computed
     assert replace(run, seed=1).shipped("paper") is None
     assert run.setting == "PROFILE=cpu READING=soft SEED=0"

@@ -2,24 +2,27 @@
 
 import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 from experiments import publish, records, report
-from experiments.paper import accuracy, recorded, synthesis, translation
+from experiments.paper import accuracy, synthesis, targets, translation
 from experiments.paper.training import train_models
+from experiments.profiles import PROFILES
 from experiments.report.evidence import Evidence
+from experiments.run import Run
 from p2p.support.errors import P2PError
 
 
 def rows(text):
-    return [line for line in text.splitlines() if "ours" in line]
+    return [line for line in text.splitlines() if "| ours" in line]
 
 
 @pytest.fixture
 def published(run, tmp_path, monkeypatch, capsys):
     """What was printed when the main model alone was measured."""
-    for model in ("obligation-free", "seq2seq", "adapted"):
+    for model in ("obligation-free", "seq2seq", "adapted", "counts"):
         shutil.rmtree(run.folder / model)
     accuracy.show(run)
     synthesis.show(run, ["paper"], "builtin")
@@ -34,13 +37,13 @@ def published(run, tmp_path, monkeypatch, capsys):
 
 def test_a_fresh_clone_gets_the_recorded_tables(run, published, tmp_path, capsys):
     fresh = replace(run, runs=tmp_path / "nothing")
-    assert recorded.show_accuracy(fresh)
-    assert recorded.show_synthesis(fresh)
+    assert targets.recorded_accuracy(fresh)
+    assert targets.recorded_synthesis(fresh)
     printed = capsys.readouterr().out
     assert rows(printed) == rows(published) != []
-    assert printed.count("recorded, and were not computed now") == 2
-    assert "Not run with this profile: obligation-free." in printed
-    assert "make train-paper PROFILE=tiny SEED=3" in printed
+    assert printed.count("and were not computed now") == 2
+    assert "Not run with this profile: obligation-free, counts." in printed
+    assert "make train PROFILE=tiny SEED=3" in printed
     assert not fresh.runs.exists()
 
 
@@ -49,10 +52,10 @@ def test_an_engine_in_the_table_is_not_also_called_not_run(run, published, tmp_p
     header = records.read_record(path)
     del header["variables"]  # as in a record from when p(Var) was always shared
     records.write_record(path, header, header.pop("rows"))
-    assert recorded.show_synthesis(replace(run, runs=tmp_path / "nothing"))
+    assert targets.recorded_synthesis(replace(run, runs=tmp_path / "nothing"))
     printed = capsys.readouterr().out
-    assert "ours, paper-shared" in printed
-    assert "Not run with this profile: paper, seq2seq," in printed
+    assert "Procedure 1, shared" in printed
+    assert "Not run with this profile: seq2seq, counts." in printed
 
 
 def test_records_never_stand_in_for_another_run(run, published, tmp_path):
@@ -62,21 +65,48 @@ def test_records_never_stand_in_for_another_run(run, published, tmp_path):
         run,
         *(replace(fresh, **x) for x in ({"seed": 4}, {"again": True}, {"profile": other})),
     ):
-        assert not recorded.show_accuracy(each)
-        assert not recorded.show_synthesis(each)
+        assert not targets.recorded_accuracy(each)
+        assert not targets.recorded_synthesis(each)
 
 
-def test_a_preview_is_marked_as_recorded(run, published, tmp_path, capsys):
-    recorded.preview_synthesis(run)
-    printed = capsys.readouterr().out
-    assert "Recorded earlier, and not computed now" in printed
-    assert rows(printed) and set(rows(printed)) <= set(rows(published))
+@pytest.mark.parametrize("show", [targets.recorded_accuracy, targets.recorded_synthesis])
+def test_a_full_size_target_answers_in_one_screen(tmp_path, capsys, show):
+    assert show(Run(PROFILES["paper"], 0, tmp_path, 1))
+    lines = capsys.readouterr().out.splitlines()
+    assert len(lines) <= 45
+    assert any(line.startswith("Verdicts on") for line in lines)
+    assert any("counts" in line and "ours" in line for line in lines)
+    assert not any("paper " in line or "context" in line for line in lines if line[:1] == "|")
+    assert Path(lines[-1].removeprefix("The report is ")).is_file()
+
+
+def test_a_small_run_gets_its_tables_and_no_verdict(run, capsys):
+    def prove():
+        return synthesis.show(run, checker="builtin", first=2)
+
+    stages = dict.fromkeys(targets.STAGES, lambda: accuracy.show(run))
+    for target in (
+        lambda: targets.table_acc(run),
+        lambda: targets.synth_eval(run, prove),
+        lambda: targets.reproduce(run, stages),
+    ):
+        target()
+        *lines, verdict, path = capsys.readouterr().out.splitlines()
+        assert len(lines) <= 43 and "ublished" in "".join(lines)
+        assert "too small for a verdict" in verdict
+        assert path == f"The report is {run.folder / 'report.md'}"
+
+
+def test_a_few_goals_of_a_whole_data_set_get_no_verdict():
+    evidence = Evidence.load(records.RESULTS / "cpu")
+    few = evidence.longest("paper") | {"rows": evidence.longest("paper")["rows"][490:510]}
+    assert replace(evidence, synthesis=[few]).is_small and not evidence.is_small
 
 
 def test_a_quick_look_leaves_the_whole_record_alone(run, capsys):
     whole = synthesis.record(run, "decide", "none", 5)
     synthesis.show(run, ["decide"], timeout=5, first=2)
-    assert "decide proved 2/2 small and 2/2 large goals" in capsys.readouterr().out
+    assert "decide proved 2/2 small and 2/2 large goals" in capsys.readouterr().err
     report.gather(run)
     assert Evidence.load(run.folder).synthesis == [whole]
 
@@ -85,7 +115,7 @@ def test_a_quick_look_leaves_the_whole_record_alone(run, capsys):
 def elsewhere(trained, published, tmp_path):
     """The same run on a second machine, which has trained only the baseline."""
     other = replace(trained, runs=shutil.copytree(trained.runs, tmp_path / "elsewhere"))
-    for model in ("paper", "obligation-free", "adapted"):
+    for model in ("paper", "obligation-free", "adapted", "counts"):
         shutil.rmtree(other.folder / model)
     return other
 
@@ -160,7 +190,7 @@ def test_full_size_weights_stand_beside_their_records_if_they_fit(run, tmp_path,
     for module in ("publish", "records", "run"):
         monkeypatch.setattr(f"experiments.{module}.RESULTS", tmp_path / "results")
     monkeypatch.setattr(publish, "ROOT", tmp_path)
-    monkeypatch.setattr(publish.headlines, "COLUMNS", {})
+    monkeypatch.setattr(publish.headlines, "PROFILES", ())
     train_models(full, ["seq2seq"])
     size = full.weights("seq2seq").stat().st_size
     monkeypatch.setattr(publish, "LARGEST_WEIGHTS", size if fits else size - 1)

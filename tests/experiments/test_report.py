@@ -8,12 +8,13 @@ import numpy as np
 import pytest
 
 from experiments import intervals, report
-from experiments.paper import accuracy
+from experiments.paper import accuracy, accuracy_tables, published
 from experiments.paper.synthesis_tables import at_equal_limits
 from experiments.records import RESULTS, ROOT
 from experiments.report import headlines
 from experiments.report.claims import verdicts
 from experiments.report.evidence import Evidence
+from p2p.kernel.terms import Rule
 
 
 def test_intervals_cover_the_truth_when_proofs_are_right_or_wrong_together():
@@ -55,10 +56,35 @@ def test_the_committed_report_is_what_its_records_give(tmp_path, profile):
     assert tables[0] == tables[1]
 
 
-def test_the_readme_has_the_tables_that_the_records_give():
-    text = (ROOT / "README.md").read_text("utf-8")
-    without_tables = re.sub(r"(?m)^\|.*\b\d.*\n", "", text)
-    assert headlines.in_readme(without_tables, RESULTS) == text != without_tables
+def test_the_manual_has_the_tables_that_the_records_give():
+    for name, tables in headlines.pages(RESULTS).items():
+        text = (ROOT / name).read_text("utf-8")
+        emptied = re.sub(r"(?s)(publish -->\n).*?(<!-- end)", r"\1\2", text)
+        assert headlines.with_tables(emptied, tables) == text != emptied
+
+
+def test_the_recovered_counts_fit_the_published_tables():
+    counts = np.array(list(published.CELL_COUNTS.values()))
+    totals = [row[0] for row in published.ACCURACY.values()][:-1]
+    assert counts.sum(axis=1).tolist() == totals
+    children = counts @ [0, 1, 2, 2, 2, 1, 1, 3]
+    assert [*children[:14], children[14:].sum()] == [*totals[1:15], sum(totals[15:])]
+    eliminations = [Rule.App, Rule.CasePair, Rule.CaseSum]
+    for table in published.ACCURACIES.values():
+        percent = np.array([[x or 0 for x in row[2:]] for row in table.values()])[:, eliminations]
+        nodes = counts[:, eliminations]
+        right = np.round(nodes * percent[:-1] / 100)
+        assert np.abs(100 * right / np.maximum(nodes, 1) - percent[:-1]).max() < 0.006
+        assert 100 * right.sum(axis=0) / nodes.sum(axis=0) == pytest.approx(percent[-1], abs=0.07)
+
+
+def test_weighting_takes_out_the_mix():
+    rows = [
+        {"depth": 2, "rule": "CasePair", "answer": "CasePair", "count": 1000},
+        {"depth": 10, "rule": "CasePair", "answer": "Var", "count": 1},
+    ]
+    found = accuracy_tables.weighted({"rows": rows})
+    assert found == pytest.approx(dict.fromkeys(["All", "CasePair"], 100 * 318 / (318 + 125)))
 
 
 def verdict(evidence, words):

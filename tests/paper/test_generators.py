@@ -117,3 +117,9 @@ def test_batches_are_whole_proofs_and_cover_the_data_once(data):
     batches = data.training.batches(order, 1000)
     assert np.concatenate(batches).tolist() == order.tolist()
     assert all(abs(len(data.training.take(batch).rules) - 1000) < 50 for batch in batches[:-1])
+
+
+def test_first_used_leaves_out_a_pair_case_that_ignores_its_first_variable():
+    first, second = (tuple(encode_prop(parse_prop(f"(a, b) -> {x}"))) for x in "ab")
+    assert {first, second} <= small_proofs(4, "figure").keys()
+    assert small_proofs(4, "first used").keys() & {first, second} == {first}

@@ -80,7 +80,7 @@ def test_each_hand_written_gradient_is_the_automatic_one(case):
     loss, gradients = loss_and_gradients(model, batch)
     updater = Updater(model.copy("copy"), few.training, Schedule(), 0)
     for part in automatic.LAYERS:
-        automatic.make_automatic(updater, part, Schedule())
+        automatic.make_automatic(updater, part)
     with chainer.function_hooks.TimerHook() as functions:
         other, expected = loss_and_gradients(updater.model, batch)
     assert "_LayerFunction" not in functions.summary()
@@ -94,7 +94,7 @@ def test_the_benchmarks_rival_of_the_sparse_products_is_chainers_linear(data):
     for is_ours in (True, False):
         updater = Updater(new_model(Widths(4, 4, 450, 4), 0), data.training, Schedule(batch=20), 0)
         if not is_ours:
-            automatic.make_automatic(updater, "Sparse products", Schedule())
+            automatic.make_automatic(updater, "Sparse products")
         with chainer.function_hooks.TimerHook() as functions:
             updater.update()
         used.append(functions.summary()["LinearFunction"]["occurrence"])

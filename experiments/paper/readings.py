@@ -13,7 +13,7 @@ import numpy as np
 
 from experiments import records
 from experiments.goals import SETS
-from experiments.paper import published
+from experiments.paper import accuracy_tables, published
 from experiments.paper.counted import expansions_needed, proved
 from experiments.paper.recipes import CANDIDATES, READINGS
 from experiments.paper.training import Hardware, train_if_needed
@@ -23,6 +23,7 @@ from experiments.tables import Table
 from p2p.kernel.terms import Rule
 from p2p.nn.store import load_as
 from p2p.paper.network.model import Network
+from p2p.support.archive import Array
 from p2p.training.evaluation import predicted_rules
 
 EXPANSIONS = 1000
@@ -51,6 +52,15 @@ def measure(trial: Run, side: str) -> Row:
     return dict(found["rows"][0], commit=found["commit"], weights=found["weights"])
 
 
+def _misfit(depths: Array, rules: Array) -> list[float]:
+    """For each rule, the percent of its nodes that would have to move to stand as published."""
+    bands = [accuracy_tables.DEPTHS[depth][0] - 1 for depth in published.CELL_COUNTS]
+    ours = np.histogram2d(depths, rules, ([*bands, np.inf], range(len(Rule) + 1)))[0]
+    theirs = np.array(list(published.CELL_COUNTS.values()))
+    gaps = ours / np.maximum(ours.sum(axis=0), 1) - theirs / theirs.sum(axis=0)
+    return list((50 * np.abs(gaps).sum(axis=0)).round(2).tolist())
+
+
 def _counts(trial: Run) -> Row:
     sides = trial.data.training, trial.data.validation
     sizes, depths, rules = (
@@ -62,6 +72,7 @@ def _counts(trial: Run) -> Row:
         "sizes": [int(((a <= sizes) & (sizes <= b)).sum()) for a, b in published.SIZES],
         "rules": np.bincount(rules, minlength=len(Rule)).tolist(),
         "depths": np.bincount(depths).tolist(),
+        "misfit": _misfit(depths, rules),
     }
 
 
@@ -95,14 +106,27 @@ def fit_table(record: Record) -> Table:
 
     theirs = list(published.SIZES.values()), list(published.RULE_COUNTS)
     rows: list[list[str | float | None]] = [
-        ["published", *cells(*theirs, sum(by_depth[_DEEP - 1 : -1]) / by_depth[-1])]
+        ["published", *cells(*theirs, sum(by_depth[_DEEP - 1 : -1]) / by_depth[-1]), None]
     ]
     for row in record["rows"]:
         deep = sum(row["depths"][_DEEP - 1 :]) / sum(row["depths"])
-        rows.append([f"`{row['reading']}`", *cells(row["sizes"], row["rules"], deep)])
+        misfit = row["misfit"][Rule.CasePair] if "misfit" in row else None
+        rows.append([f"`{row['reading']}`", *cells(row["sizes"], row["rules"], deep), misfit])
     sizes = [f"Size {low}-{high}" for low, high in published.SIZES]
     headers = ["Reading", *sizes, "CasePair, %", f"At depth {_DEEP} or more, %"]
-    return Table("", headers, rows, ["", *[","] * len(sizes), ".2f", ".2f"])
+    headers += ["CasePair at another depth than published, %"]
+    return Table("", headers, rows, ["", *[","] * len(sizes), ".2f", ".2f", ".1f"])
+
+
+def rules_table(record: Record, side: str) -> Table:
+    """Each reading's accuracy on each rule, and its mean distance from the published row."""
+    theirs = [x or 0.0 for x in published.ACCURACY["all"][2:]]
+    rows: list[list[str | float | None]] = [["published", *theirs, None]]
+    for row in (row for row in record["rows"] if side in row):
+        ours = [_accuracy(row[side], rule) or 0.0 for rule in Rule]
+        rows.append([f"`{row['reading']}`", *ours, float(np.abs(np.subtract(ours, theirs)).mean())])
+    headers = ["Reading", *(rule.name for rule in Rule), "Mean distance"]
+    return Table("", headers, rows, ["", *[".2f"] * (len(Rule) + 1)])
 
 
 def table(record: Record, side: str, title: str = "") -> Table:

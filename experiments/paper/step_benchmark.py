@@ -165,6 +165,7 @@ def parts_table(record: Record, title: str = "") -> Table:
             r["chainer_seconds"] / r["seconds"],
         ]
         for r in record.get("parts", ())
+        if r["part"] != "Adam"  # in a record from when we had our own
     ]
     headers = ["Part", "Model", "With ours, s", "With Chainer's, s", "Speed-up"]
     return Table(title, headers, rows, ["", "", ".3f", ".3f", ".2f"])

@@ -133,7 +133,7 @@ class Document:
             return
         self.table("training", settings.training(self.evidence))
         self.say(
-            "Only Procedure 1's network and `obligation-free` compare with published accuracies. That of "
+            "Only Procedure 1's network and `obligation-free` have published accuracies. That of "
             "`seq2seq` is for the next token, given the right ones before it. The other models are "
             "our own. `adapted` is scored on the obligations of partial proofs, and the context "
             "models must also name the hypothesis. An epoch of `context` is a round of practice, "
@@ -142,8 +142,8 @@ class Document:
         )
         if "paper" in self.evidence.logs:
             self.say(
-                "A step of the main model took {:.3f} s in its first epoch and {:.3f} s in its last, with "
-                "its share of validation and snapshots.".format(*settings.mean_steps(self.evidence))
+                "The main model's step took {:.3f} s in its first epoch and {:.3f} s in its last, "
+                "with validation and snapshots.".format(*settings.mean_steps(self.evidence))
             )
         self.csv("learning-curves", settings.curves(self.evidence))
         self.plot("learning-curves", "Learning curves", self.plots.learning(self.evidence.logs))
@@ -223,7 +223,8 @@ class Document:
             self.say(
                 "Goals proved, with a 95% interval, and mean seconds over those. `seq2seq` is the "
                 "baseline. `counts` is Procedure 1 with a table of counts for its network, and "
-                "`uniform` with no guide at all. Where a name ends in shared, the variables in scope shared p(Var). "
+                "`uniform` with no guide at all. Where a name ends in shared, the variables in "
+                "scope shared p(Var). "
                 "The published figures are all at 180 s. A run that tried fewer than 500 goals "
                 "of a set took the first ones, and the published count is scaled to match."
             )
@@ -265,6 +266,7 @@ class Document:
             + (f"That is `{choice}`." if choice else "Not all of them have been run."),
         )
         self.table("readings-training", readings.table(record, "training"))
+        self.table("readings-rules", readings.rules_table(record, "training"))
         self.say("#### On the validation side")
         self.table("readings-validation", readings.table(record, "validation"))
 

@@ -56,9 +56,9 @@ def _in_order(models: Iterable[str]) -> list[str]:
 
 
 def learning(logs: Mapping[str, list[Row]]) -> Figure:
-    shown = {model: log for model, log in logs.items() if len(log) > 1} or logs
-    figure, axes = _panels(2, len(shown), 5.5, sharex="col")
-    for (above, below), (model, log) in zip(axes.T, shown.items(), strict=True):
+    drawn = {model: log for model, log in logs.items() if len(log) > 1} or logs
+    figure, axes = _panels(2, len(drawn), 5.5, sharex="col")
+    for (above, below), (model, log) in zip(axes.T, drawn.items(), strict=True):
         epochs, style = [e["epoch"] for e in log], {"color": _colour(model), "marker": "."}
         above.plot(epochs, [e["loss"] for e in log], **style)
         below.plot(epochs, [100 * e["validation_accuracy"] for e in log], **style)

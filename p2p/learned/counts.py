@@ -84,9 +84,9 @@ def _after(scope: _Scope, step: Step) -> _Scope:
     new: list[Prop] = []
     way = Way.VARIABLE
     if step in _OPENED:
-        kind, first, end = _OPENED[step]
+        kind, first, stop = _OPENED[step]
         subjects = [each for each in closed if type(each) is kind]
-        new = [part for each in subjects for part in each.operands[first:end]]
+        new = [part for each in subjects for part in each.operands[first:stop]]
         if len(subjects) == 1:
             closed = tuple(each for each in closed if each is not subjects[0])
         else:
@@ -154,9 +154,10 @@ def features_for(goal: Prop) -> Callable[[paths.Path, Prop], Features]:
     def features(path: paths.Path, q: Prop) -> Features:
         _, ways, closed = scope_at(path)
         before, last = (len(Step), len(Step), *path)[-2:]
-        left, right = [building(part, ways) for part in q.operands] or [Way.NONE] * 2
         if isinstance(q, Implies):
-            left, right = _connective(q.left), building(q, ways)
+            left, right = _connective(q.left), int(building(q, ways))
+        else:
+            left, right = [building(part, ways) for part in q.operands] or [Way.NONE] * 2
         return (
             _connective(q),
             last,

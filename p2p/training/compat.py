@@ -44,7 +44,7 @@ def _import_chainer() -> Any:
     added = [name for name in stand_ins if name not in sys.modules]
     sys.modules.update({name: stand_ins[name] for name in added})
     vars(np).setdefault("distutils", distutils)
-    # No network of ours needs cuDNN, and CuPy 14 has none. Chainer would ask for it to be installed.
+    # No network of ours needs cuDNN, and CuPy 14 has none. Chainer would warn of that.
     os.environ.setdefault("CHAINER_CUDNN", "0")
     try:
         with warnings.catch_warnings(action="ignore"):

@@ -79,7 +79,7 @@ class Place:
         return chainer.get_device(f"@cupy:{self.gpu_number()}" if self.gpu else "@numpy")
 
     def gpu_number(self) -> int:
-        """The ranks of a host take its GPUs in order, unless each was given its own, as by Slurm."""
+        """A host's ranks take its GPUs in order, unless each was given its own, as by Slurm."""
         import cupy
 
         visible = cupy.cuda.runtime.getDeviceCount()

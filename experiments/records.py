@@ -11,6 +11,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import UTC, datetime
 from importlib import metadata
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -56,8 +57,9 @@ def provenance() -> dict[str, Any]:
         with suppress(metadata.PackageNotFoundError):
             versions[package] = metadata.version(package)
     # Records are published, so they leave out the user's folders.
-    private = "--runs=", "--files=", "--intuitr="
-    words = [word for word in sys.argv[1:] if not word.startswith(private)]
+    private = "--runs", "--files", "--intuitr"
+    words = [x for before, x in pairwise(sys.argv) if before not in private]
+    words = [word for word in words if not word.startswith(private)]
     return {
         "version": VERSION,
         "command": " ".join(["python -m experiments", *words]),

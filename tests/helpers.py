@@ -18,8 +18,8 @@ from p2p.kernel.props import FALSE, TRUE, And, Atom, Implies, Or, equivalence, n
 from p2p.kernel.terms import Var, binds, children, size, with_children
 from p2p.logic.inference import annotate
 from p2p.paper.paths import BINDS, HOLE, SHAPES, STEPS
-from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
+from p2p.syntax.read.textbook import parse_prop
 
 ROOT = Path(__file__).resolve().parents[1]
 P2P = [sys.executable, "-m", "p2p"]
@@ -125,7 +125,7 @@ def running():
 def assert_proves(goal, term):
     """The kernel's verdict on a term, or on its text."""
     goal = parse_prop(goal) if isinstance(goal, str) else goal
-    kernel.check(goal, annotate(goal, parse_term(term) if isinstance(term, str) else term))
+    kernel.Theorem(goal, annotate(goal, parse_term(term) if isinstance(term, str) else term))
 
 
 def on_ranks(count, *arguments, **options):

@@ -10,8 +10,8 @@ from p2p.nn.store import load_as
 from p2p.paper.data.dataset import Dataset
 from p2p.paper.network.model import Network, Widths
 from p2p.support import archive
-from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
+from p2p.syntax.read.textbook import parse_prop
 from p2p.training.loop import train
 from p2p.training.schedule import Schedule
 

@@ -9,8 +9,8 @@ from experiments.intervals import wilson
 from experiments.records import Record
 from experiments.run import Run
 from experiments.tables import Table
-from p2p.api.certify import checked
 from p2p.kernel.props import Prop
+from p2p.logic.inference import checked
 from p2p.nn.store import load_as
 from p2p.paper.seq2seq.model import Seq2Seq
 from p2p.paper.seq2seq.repair import repair

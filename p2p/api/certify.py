@@ -7,38 +7,20 @@ from contextlib import suppress
 from p2p.api.reasons import why_not_refuted
 from p2p.api.result import Result, changed
 from p2p.kernel import kripke
-from p2p.kernel import proofs as kernel
-from p2p.kernel.props import Prop, atoms, negation
-from p2p.kernel.terms import Constant, Em, Term, size, subterms
-from p2p.kernel.theory import LOGIC, Theory
-from p2p.logic.datatypes import translate, type_of
+from p2p.kernel.proofs import InvalidProof, SortError, Theorem
+from p2p.kernel.props import Prop, negation
+from p2p.kernel.terms import Constant, Construct, Match, Term, size, subterms
+from p2p.kernel.theory import Theory
+from p2p.logic.datatypes import translate
 from p2p.logic.goal import Goal
-from p2p.logic.inference import annotate
+from p2p.logic.inference import checked
 from p2p.logic.outcome import Outcome
 from p2p.logic.variables import with_lambdas
 from p2p.support.errors import CheckerError
-from p2p.support.limits import Tick, no_limit
-from p2p.syntax.names import is_relation
+from p2p.support.limits import Tick
 from p2p.syntax.write import models
 from p2p.syntax.write.props import show_prop
 from p2p.syntax.write.terms import show_term
-
-
-def _passed(goal: Prop, proof: Term, tick: Tick, theory: Theory) -> Term:
-    try:
-        kernel.check(goal, proof, tick, theory)
-    except kernel.InvalidProof as error:
-        raise CheckerError(f"the kernel rejected the proof that was found: {error}") from error
-    return proof
-
-
-def checked(goal: Prop, proof: Term, tick: Tick = no_limit, theory: Theory = LOGIC) -> Term:
-    """`proof` with its types, which the kernel has passed. Raises `CheckerError` if it did not."""
-    if proof.type is goal:  # it may have all its types already
-        with suppress(kernel.InvalidProof):
-            kernel.check(goal, proof, tick, theory)
-            return proof
-    return _passed(goal, annotate(goal, proof, tick, theory), tick, theory)
 
 
 def _classical(goal: Prop, outcome: Outcome, tick: Tick) -> bool | None:
@@ -47,41 +29,74 @@ def _classical(goal: Prop, outcome: Outcome, tick: Tick) -> bool | None:
         return False
     with suppress(TimeoutError):
         if outcome.double_negation:
-            checked(negation(negation(goal)), outcome.double_negation, tick)
+            checked(negation(negation(goal)), outcome.double_negation, tick=tick)
             return True
     return kripke.holds_classically(goal)
 
 
-def _check_model(goal: Prop, model: kripke.Countermodel, tick: Tick) -> None:
+def _check_model(goal: Goal, model: kripke.Countermodel, theory: Theory, tick: Tick) -> None:
+    """Against the goal as it was written, so each atom becomes the type that it stood for."""
+    types: dict[Prop, Prop] = dict(goal.setting.opaque.items())
+    if types:
+        model = [w._replace(atoms=frozenset(types.get(a, a) for a in w.atoms)) for w in model]
     try:
-        kripke.check(goal, model, tick)
+        kripke.check(goal.written, model, tick, theory)
     except kripke.InvalidModel as error:
         raise CheckerError(f"the engine gave a wrong countermodel: {error}") from error
 
 
 def _refuted(result: Result, goal: Goal, outcome: Outcome, tick: Tick) -> Result:
     assert outcome.countermodel is not None
-    _check_model(goal.prop, outcome.countermodel, tick)
-    if goal.is_classical and len(outcome.countermodel) > 1:
-        raise CheckerError("the engine gave a countermodel that is not classical")
     if reason := why_not_refuted(goal, outcome.countermodel, result.engine):
         return changed(result, cause="gave up", message=reason)
+    _check_model(goal, outcome.countermodel, goal.theory, tick)
     model = models.to_json(goal.prop, outcome.countermodel)
     classical = _classical(goal.prop, outcome, tick) if not goal.recursive else None
     return changed(result, status="refuted", countermodel=model, classical=classical)
 
 
 def _with_instances(
-    result: Result, goal: Goal, proof: Term, outcome: Outcome, tick: Tick
+    result: Result, goal: Goal, theorem: Theorem, outcome: Outcome, tick: Tick
 ) -> Result:
     """Where a classical proof uses excluded middle, and whether every proof must."""
-    used = [type_of(node).operands[0] for node in subterms(proof) if isinstance(node, Em)]
+    used = theorem.rests_on.excluded_middle
     intuitionistic = None if used else True
-    if used and outcome.intuitionistic_countermodel and not any(map(is_relation, atoms(goal.prop))):
-        _check_model(goal.prop, outcome.intuitionistic_countermodel, tick)
+    if used and outcome.intuitionistic_countermodel and not goal.theory.opaque:
+        _check_model(goal, outcome.intuitionistic_countermodel, Theory(goal.theory.types), tick)
         intuitionistic = False
     instances = [show_prop(formula, "ascii") for formula in used]
     return changed(result, excluded_middle=instances, intuitionistic=intuitionistic)
+
+
+def _is_logic(proof: Term) -> bool:
+    return not any(isinstance(node, (Constant, Construct, Match)) for node in subterms(proof))
+
+
+def in_logic(goal: Goal, proof: Term, tick: Tick) -> Theorem:
+    """For the goal's proposition. Raises `CheckerError`."""
+    theory, givens = Theory(classical=goal.is_classical), goal.given_names
+    return checked(goal.prop, with_lambdas(proof, len(givens)), theory, givens, tick)
+
+
+def _as_written(goal: Goal, plain: Theorem, tick: Tick) -> Theorem:
+    if goal.written is goal.prop and not goal.in_prover:
+        return plain
+    proof = translate(plain.proof, goal.written, goal.theory, goal.setting.opaque, tick)
+    return Theorem(goal.written, proof, goal.theory, plain.givens, tick)
+
+
+def _theorems(goal: Goal, outcome: Outcome, most: int, tick: Tick) -> tuple[list[Theorem], ...]:
+    """Of the goal as it was written, and of its proposition. One more is checked than is kept."""
+    givens = goal.given_names
+    if not outcome.is_typed:
+        plain = [in_logic(goal, proof, tick) for proof in outcome.proofs][:most]
+        return [_as_written(goal, each, tick) for each in plain], plain
+    proofs = (with_lambdas(proof, len(givens)) for proof in outcome.proofs)
+    written = [checked(goal.written, p, goal.theory, givens, tick) for p in proofs][:most]
+    with suppress(CheckerError):
+        if all(_is_logic(each.proof) for each in written):
+            return written, [in_logic(goal, each.proof, tick) for each in written]
+    return written, []
 
 
 def certified(
@@ -90,32 +105,27 @@ def certified(
     """`result` with the answer filled in. `listed` is how many proofs to list, if any."""
     if outcome.countermodel is not None:
         return _refuted(result, goal, outcome, tick)
-    given, theory = goal.given_names, goal.theory
-    proved = goal.written if outcome.is_typed else goal.prop
-    found = [checked(proved, with_lambdas(p, len(given)), tick, theory) for p in outcome.proofs]
-    terms = found[: listed or 1]
-    plain = None if goal.written is goal.prop else () if outcome.is_typed else tuple(terms)
-    if outcome.is_typed and any(isinstance(x, Constant) for t in terms for x in subterms(t)):
-        plain = ()
+    try:
+        written, plain = _theorems(goal, outcome, listed or 1, tick)
+    except SortError as error:
+        message = f"the proof that was found is not one for Coq or Lean: {error}"
+        return changed(result, cause="gave up", message=message)
+    except InvalidProof as error:
+        raise CheckerError(f"the kernel rejected the proof that was found: {error}") from error
     if goal.is_classical:
-        result = _with_instances(result, goal, terms[0], outcome, tick)
-    if plain:
-        translated = (translate(p, goal.written, theory, goal.setting.opaque, tick) for p in plain)
-        terms = [_passed(goal.written, proof, tick, theory) for proof in translated]
-    texts = [
-        show_term(goal.body(term), given=given, tick=tick, constants=theory.constants)
-        for term in terms
-    ]
-    is_logic = goal.is_propositional
+        result = _with_instances(result, goal, (plain or written)[0], outcome, tick)
+    constants, is_logic, found = goal.theory.constants, goal.is_propositional, len(outcome.proofs)
+    texts = [show_term(x.body, given=x.givens, tick=tick, constants=constants) for x in written]
     return changed(
         result,
         status="proved",
-        term=terms[0],
-        others=terms[1:],
-        _plain=plain,
+        term=written[0].proof,
+        others=[each.proof for each in written[1:]],
+        _theorems=tuple(written),
+        _plain=tuple(plain),
         proof=texts[0],
-        size=size(goal.body(terms[0])),
+        size=size(written[0].body),
         proofs=texts if listed else None,
-        unique=False if len(found) > 1 and is_logic else None,
-        exhaustive=is_logic and outcome.exhaustive and len(terms) == len(found) if listed else None,
+        unique=False if found > 1 and is_logic else None,
+        exhaustive=is_logic and outcome.exhaustive and len(written) == found if listed else None,
     )

@@ -6,7 +6,7 @@ import math
 from dataclasses import replace
 
 from p2p.api.engines import MAX_GOAL_SIZE, beyond_the_paper
-from p2p.api.result import Result, StepJson, goal_of, plain_proofs
+from p2p.api.result import Result, StepJson, goal_of, plain_theorems
 from p2p.kernel.props import Prop
 from p2p.kernel.terms import Absurd, Em, Let, Term, Unit, size, subterms
 from p2p.paper.procedure.guide import Guide
@@ -33,9 +33,9 @@ def obstacle(goal: Prop, proof: Term, most_steps: float = _MOST_STEPS) -> str | 
 
 def explained(result: Result, guide: Guide) -> Result:
     """A proved result with its `likelihood` and `steps`, or a `message` that says why not."""
-    if not plain_proofs(result):
+    if not plain_theorems(result):
         return replace(result, message="there are no probabilities, since the proof is not logic")
-    goal, proof = goal_of(result).prop, plain_proofs(result)[0]
+    goal, proof = goal_of(result).prop, plain_theorems(result)[0].proof
     if reason := obstacle(goal, proof):
         return replace(result, message=f"there are no probabilities, since {reason}")
     steps = [

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple, NoReturn, cast
 
@@ -12,6 +11,7 @@ from p2p.api.result import HoleJson
 from p2p.kernel.props import Data, Prop, substitute
 from p2p.kernel.terms import (
     Abs,
+    Absurd,
     Constant,
     Construct,
     Em,
@@ -23,17 +23,19 @@ from p2p.kernel.terms import (
     Unit,
     Var,
     binds,
+    children,
     subterms,
 )
 from p2p.kernel.theory import names_in
 from p2p.logic.declarations import selectors_of, types_in
+from p2p.logic.expressions import Expressions
 from p2p.logic.goal import Goal
 from p2p.logic.inference import infer
+from p2p.logic.loops import rewritten
 from p2p.logic.unification import resolve, unknowns
 from p2p.logic.variables import close, indexed
-from p2p.support.errors import ParseError
-from p2p.syntax.read.terms import TermReader
-from p2p.syntax.read.vocabulary import Vocabulary
+from p2p.logic.vocabulary import Vocabulary
+from p2p.syntax.read.terms import prelude, read_term
 from p2p.syntax.write.props import as_written
 
 _SORTS = {Abs: "a function", Pair: "a pair", Left: "a sum", Right: "a sum", Unit: "()"}
@@ -41,11 +43,8 @@ _SORTS[Em] = "of the form a | ~a"
 
 
 class Fit(NamedTuple):
-    """With `is_typed`, the term is for the goal as it was written, and not for its proposition."""
-
     term: Term
     holes: list[HoleJson]
-    is_typed: bool
 
 
 def _levels(term: Term) -> Iterator[tuple[int | None, ...]]:
@@ -58,34 +57,48 @@ def _levels(term: Term) -> Iterator[tuple[int | None, ...]]:
 
 
 class _Attempt:
-    """One reading of the text. Raises `ParseError`."""
+    """One reading of the text: of the goal as it was written, or of its proposition."""
 
     def __init__(self, goal: Goal, text: str, is_typed: bool) -> None:
-        declared = (
-            t for each in goal.setting.declarations if not each.module for t in types_in(each)
-        )
-        has_lists = is_typed and not {"[]", "NonEmpty"}.isdisjoint(
-            names_in(goal.written, *declared)
-        )
+        own = (t for each in goal.setting.declarations if not each.module for t in types_in(each))
+        has_lists = not {"[]", "NonEmpty"}.isdisjoint(names_in(goal.written, *own))
         selectors = selectors_of(goal.setting.declarations) if is_typed else {}
-        self.reader = TermReader(text, Vocabulary(goal.theory, is_typed, selectors, has_lists))
+        vocabulary = Vocabulary(goal.theory, is_typed, selectors, is_typed and has_lists)
+        node, self.tokens = read_term(text)
         self.goal, self.prop = goal, goal.written if is_typed else goal.prop
-        self.show: Callable[[Prop], str] = as_written if is_typed else shown
-        self.term = self.reader.read(goal.given_names)
-        self.nodes = list(subterms(self.term))
+        is_haskell = is_typed and not (goal.written is goal.prop and goal.is_propositional)
+        self.show: Callable[[Prop], str] = as_written if is_haskell else shown
+        self.elaborator = Expressions(self.tokens.fail, vocabulary, prelude)
+        self._infer(self.elaborator.term(node, goal.given_names))
+        if not self.typing.fits and (copied := self.elaborator.generalised(self.term)):
+            self._infer(copied)
+        if self.typing.fits and (void := {id(node) for node in self._empty_cases_on_void()}):
+            self._infer(
+                rewritten(self.term, lambda x: Absurd(*children(x)) if id(x) in void else None)
+            )
+
+    def _infer(self, term: Term) -> None:
+        self.term, self.nodes = term, list(subterms(term))
+        self.typing = infer(indexed(term), self.prop, theory=self.goal.theory)
+
+    def _subject_type(self, place: int) -> Prop:
+        return resolve([self.typing.types[place + 1]], unknowns(self.prop))[0]
+
+    def _empty_cases_on_void(self) -> Iterator[Term]:
         for place, node in enumerate(self.nodes):
-            if isinstance(node, Constant) and node.name not in goal.theory.constants:
-                self._fail(place, f"the variable {node.name} is not bound")
-        self.typing = infer(indexed(self.term), self.prop, theory=goal.theory)
+            if isinstance(node, Match) and not node.patterns:
+                yield from [node] * (not isinstance(self._subject_type(place), Data))
 
     def _fail(self, place: int, reason: str) -> NoReturn:
         """A node that a pattern or a Prelude name stands for has no place, so take one before."""
-        places = (self.reader.places.get(id(node)) for node in self.nodes[place::-1])
-        self.reader.tokens.fail(reason, next((each.at for each in places if each), 0))
+        places = (self.elaborator.places.get(id(node)) for node in self.nodes[place::-1])
+        self.tokens.fail(reason, next((each.at for each in places if each), 0))
 
     def _mismatch(self) -> NoReturn:
         node, wanted = indexed(self.term)[last := len(self.typing.types) - 1], self.typing.types[-1]
         have = self.typing.contexts[last][-1 - node.index] if isinstance(node, Var) else wanted
+        if isinstance(node, Match):
+            self._fail(last, "this calls itself on a field of another type")
         need, found = map(self.show, resolve([wanted, have], unknowns(self.prop)))
         if isinstance(node, Constant):
             found = self.show(self.goal.theory.constants[node.name].type)
@@ -93,7 +106,7 @@ class _Attempt:
             what = f"is built with {node.constructor}"
         else:
             what = f"is {_SORTS[type(node)]}" if type(node) in _SORTS else f"has type {found}"
-        if id(self.nodes[last]) not in self.reader.places:
+        if id(self.nodes[last]) not in self.elaborator.places:
             self._fail(last, f"a part of this {what}, but {need} is needed there")
         self._fail(last, f"this {what}, but {need} is needed here")
 
@@ -105,14 +118,17 @@ class _Attempt:
             values = dict(zip(variables, resolve(types, unknowns(self.prop)), strict=True))
             for need in (substitute(each, values) for each in needs):
                 is_open = any(name[0] == "?" for name in names_in(need))
-                if need not in theory.facts and not (is_open and typing.contexts):
+                if not theory.holds(need) and not (is_open and typing.contexts):
                     self._fail(
                         place, f"this needs {as_written(need)}, which the goal does not give"
                     )
         for place, node in enumerate(self.nodes):
             if isinstance(node, Match):
-                [whole] = resolve([typing.types[place + 1]], unknowns(self.prop))
-                if not node.patterns and theory.constructors(whole) != {} and not typing.contexts:
+                cases = theory.constructors(whole := self._subject_type(place)) or {}
+                fields = (cases[x.constructor][n] for x in node.patterns for n, _ in x.calls)
+                if not all(theory.recursion_on(whole, field, whole) for field in fields):
+                    self._fail(place, "recursion may go only through a list or a Maybe")
+                if not node.patterns and theory.constructors(whole) != {}:
                     self._fail(
                         place, f"this case has no branch, but {as_written(whole)} has values"
                     )
@@ -134,34 +150,20 @@ class _Attempt:
             if at in contexts:
                 obligation, *known = map(self.show, islice(types, 1 + len(levels)))
                 by_name = dict(zip(levels, known[::-1], strict=True))
-                token, scope, _ = self.reader.places[id(self.nodes[at])]
+                token, scope, _ = self.elaborator.places[id(self.nodes[at])]
                 hole = HoleJson(
-                    obligation=obligation, context={x: by_name[n] for x, n in scope[::-1]}
+                    obligation=obligation,
+                    context={
+                        x: by_name[n] for x, n in scope[::-1] if n in by_name and " " not in x
+                    },
                 )
-                if len(name := self.reader.tokens.words[token]) > 1:
+                if len(name := self.tokens.words[token]) > 1:
                     hole["name"] = name
                 found.setdefault(token, hole)
         return [found[token] for token in sorted(found)]
 
 
-def _fit(goal: Goal, text: str, is_typed: bool) -> Fit:
+def fit(goal: Goal, text: str, is_typed: bool) -> Fit:
+    """To the goal as it was written, or else to its proposition. Raises `ParseError`."""
     attempt = _Attempt(goal, text, is_typed)
-    return Fit(close(attempt.term), attempt.holes(), is_typed)
-
-
-def fit(goal: Goal, text: str) -> Fit:
-    """Raises `ParseError`. A whole proof is read as logic if it can be, which every format shows.
-
-    So `Left ()` may stand for `Nothing`. Holes and errors speak of the goal's own types.
-    """
-    if goal.written is goal.prop and goal.is_propositional:
-        return _fit(goal, text, False)
-    try:
-        logical = _fit(goal, text, False)
-    except ParseError:
-        return _fit(goal, text, True)
-    with suppress(ParseError):
-        return _fit(goal, text, True) if logical.holes else logical
-    if goal.recursive and "[" in text:
-        return _fit(goal, text, True)
-    return logical
+    return Fit(close(attempt.term), attempt.holes())

@@ -1,8 +1,8 @@
 """When a countermodel of a goal's proposition does not refute the goal itself, and what to say.
 
-A class, a `forall` or a recursive type says more than its atom does. The exception is a type like
-`[a]`, which has a constructor with no fields. As a proposition it is simply true, so a model in
-which its atom holds everywhere is a model of all that it says.
+An opaque constant, a class, a `forall` or a recursive type says more than its atom does. The
+exception is a type like `[a]`, which has a constructor with no fields. As a proposition it is
+simply true, so a model in which its atom holds everywhere is a model of all that it says.
 """
 
 from __future__ import annotations
@@ -10,8 +10,7 @@ from __future__ import annotations
 from p2p.kernel.kripke import Countermodel
 from p2p.kernel.props import Atom, Data, Implies, Prop, atoms
 from p2p.logic.goal import Goal
-from p2p.syntax.base import ABSTRACT
-from p2p.syntax.names import is_relation
+from p2p.syntax import base
 
 
 def always_inhabited(goal: Goal) -> list[Atom]:
@@ -31,26 +30,33 @@ def _wanted(goal: Prop) -> list[Prop]:
     return [node for node, is_wanted in todo if is_wanted and isinstance(node, Atom)]
 
 
-def without_values(goal: Goal, model: Countermodel) -> str | None:
-    """A Haskell type that the goal needs a value of, and that nothing in it gives."""
-    is_haskell = bool(goal.setting.declarations or goal.name or goal.written is not goal.prop)
-    for atom in _wanted(goal.prop):
-        assert isinstance(atom, Atom)
-        is_type = atom.name in ABSTRACT or (is_haskell and atom.name in goal.setting.arities)
-        if is_type and len(atom.name) > 1 and not any(atom in world.atoms for world in model):
-            return f"{atom.name} has no known values: add one, as in --given 'x :: {atom.name}'"
-    return None
+def _about_constants(goal: Goal, model: Countermodel) -> str:
+    """What the goal has that is opaque, with a hint if there is one."""
+    from difflib import get_close_matches
+
+    opaque = goal.theory.opaque
+    known = [each.name for each in atoms(goal.prop) if each.name not in opaque]
+    known += (*goal.theory.types, "True", "False") if goal.in_prover else base.NAMES
+    for name in (each for each in opaque if each.isalnum() and each not in known and each[2:]):
+        if close := get_close_matches(name, [x for x in known if x.isalnum()], 1, 0.75):
+            return f"p2p does not know what {name} means. Did you mean {close[0]}?"
+    for atom in _wanted(goal.prop) if not goal.in_prover else ():
+        name = atom.name if isinstance(atom, Atom) else ""
+        if name in opaque and name[0] != "(" and not any(atom in world.atoms for world in model):
+            return f"{name} has no known values: add one, as in --given 'x :: {name}'"
+    if opaque[0].startswith("the "):
+        return f"p2p could not use {opaque[0]}"
+    return f"p2p does not know what {opaque[0]} means"
 
 
 def why_not_refuted(goal: Goal, model: Countermodel, engine: str) -> str | None:
-    """`model` has been checked against the goal's proposition."""
+    """`model` is one of the goal's proposition."""
     theory = goal.theory
-    if relation := next(filter(is_relation, atoms(goal.prop)), None):
-        return f"logic alone does not prove it, and p2p does not know what {relation.name} means"
     understood = model[0].atoms.intersection(always_inhabited(goal)) if goal.recursive else ()
     unsettled: list[Data] = [t for atom, t in goal.recursive.items() if atom not in understood]
+    hint = _about_constants(goal, model) if theory.opaque else ""
     if not (theory.constants or theory.facts or unsettled):
-        return None
+        return f"logic alone does not prove it, and {hint}" if hint else None
     if engine != "auto":
         return f"logic alone does not prove it, and engine {engine} knows no more: use engine auto"
     if negative := next((t.name for t in unsettled if not theory.can_open(t.name)), None):
@@ -65,4 +71,4 @@ def why_not_refuted(goal: Goal, model: Countermodel, engine: str) -> str | None:
             "structural recursion gave no proof, and no countermodel can speak for the recursive "
             f"type {unsettled[0].name}"
         )
-    return f"{reason}. {hint}" if (hint := without_values(goal, model)) else reason
+    return f"{reason}. {hint}" if hint else reason

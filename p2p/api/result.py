@@ -7,8 +7,10 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any, Literal, NotRequired, TypedDict, get_args
 
+from p2p.kernel.proofs import Theorem
 from p2p.kernel.terms import Term, size
 from p2p.logic.goal import Goal, Logic
+from p2p.logic.inference import checked
 from p2p.support.errors import Cause, P2PError
 from p2p.syntax.read.goal import read_given, read_goal
 from p2p.syntax.write.models import CountermodelJson
@@ -73,9 +75,10 @@ class Result:
     excluded_middle: list[str] | None = field(default=None, hash=False)
     intuitionistic: bool | None = None
     partial: list[str] | None = field(default=None, hash=False)
-    #: For the formats: the goal as it was read, and the proofs in sums and pairs alone.
+    #: For the formats: the goal as it was read, its theorems, and those in sums and pairs alone.
     _goal: Goal | None = field(default=None, repr=False, compare=False)
-    _plain: tuple[Term, ...] | None = field(default=None, repr=False, compare=False)
+    _theorems: tuple[Theorem, ...] | None = field(default=None, repr=False, compare=False)
+    _plain: tuple[Theorem, ...] | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if self.term is not None and self.proof is None:
@@ -133,11 +136,19 @@ def is_classical(logic: str) -> bool:
     return logic == "classical"
 
 
-def plain_proofs(result: Result) -> Sequence[Term]:
-    """The checked proofs of `goal_of(result).prop`, for the formats that know only logic.
+def theorems(result: Result) -> Sequence[Theorem]:
+    """Those of the goal as it was written. A result that a user put together is checked here."""
+    if result._theorems is not None or not result.term:
+        return result._theorems or ()
+    goal, terms = goal_of(result), (result.term, *result.others)
+    return [checked(goal.written, each, goal.theory, goal.given_names) for each in terms]
+
+
+def plain_theorems(result: Result) -> Sequence[Theorem]:
+    """The same for the goal's proposition, for the formats that know only logic.
 
     There are none if the proof needs more than logic, such as a class or recursion.
     """
     if result._plain is not None:
         return result._plain
-    return [result.term, *result.others] if result.term else []
+    return [each for each in theorems(result) if each.statement is goal_of(result).prop]

@@ -18,9 +18,12 @@ from p2p.support.errors import P2PError
 
 def guarded(program: str, action: Callable[[], int]) -> int:
     """Run a command. SIGTERM and SIGHUP unwind it like Ctrl-C, so that what it opened is closed."""
-    for number in (signal.SIGTERM, signal.SIGHUP):
+    for number in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
         if signal.getsignal(number) == signal.SIG_DFL:  # nohup ignores SIGHUP on purpose
             signal.signal(number, lambda number, _: sys.exit(128 + number))
+    if sys.stdout is None:
+        print(f"{program}: standard output is closed", file=sys.stderr)
+        return 2
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -40,7 +43,7 @@ def guarded(program: str, action: Callable[[], int]) -> int:
         # Standard output may be what failed, and Python flushes it once more at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if isinstance(error, BrokenPipeError):
-            return 128 + signal.SIGPIPE
+            return 128 + getattr(signal, "SIGPIPE", 13)
         print(f"{program}: {error}", file=sys.stderr)
         return 2
 

@@ -14,7 +14,6 @@ from typing import NamedTuple
 
 from p2p.api.formats.readable import without_proof
 from p2p.api.prover import prove_all
-from p2p.api.reasons import without_values
 from p2p.api.result import Result, goal_of
 from p2p.filling.equations import body_for, patterns
 from p2p.filling.session import Binding, Need
@@ -32,9 +31,9 @@ from p2p.syntax.write.haskell.clauses import calling_itself
 from p2p.syntax.write.haskell.code import Code, Name, Tidier, uses
 from p2p.syntax.write.haskell.module import MOST_TIDIED, own_values
 from p2p.syntax.write.haskell.text import Writer
-from p2p.syntax.write.models import from_json
 
 _MOST_DECLARATIONS, _MOST_FUNCTIONS = 100, 40
+_TEXT = "String", "FilePath"
 _PRELUDE = import_of("Prelude")
 _TYPE_NAME = re.compile(r"(?<![\w'.])[^\W\da-z_][\w']*(?:\.[^\W\da-z_][\w']*)*")
 #: From a name to its declaration, if it is the user's own or if installed ones are wanted too.
@@ -92,10 +91,11 @@ def _reason(result: Result) -> str:
     if result.status == "error":
         cause = (result.message or "").partition("\n")[0].rpartition(": ")[2]
         return f"p2p cannot read its type: {cause}"
-    if not result.countermodel:
-        return without_proof(result)[0].removeprefix("unknown: ").partition(": add one")[0]
-    hint = without_values(goal_of(result), from_json(result.countermodel))
-    return hint.partition(":")[0] if hint else "nothing in scope gives a value of this type"
+    if found := re.search(r"\S+ has no known values", result.message or ""):
+        return found[0]
+    if result.countermodel or (result.message or "").startswith("logic alone"):
+        return "nothing in scope gives a value of this type"
+    return without_proof(result)[0].removeprefix("unknown: ")
 
 
 class Filler:
@@ -119,9 +119,9 @@ class Filler:
         hypotheses = [f"{each.name} :: {each.type}" for each in given]
         if (key := (text, *hypotheses, *(each.line for each in imports))) not in self._results:
             types = [*(each.type for each in (*given, *arguments)), need.type, *need.constraints]
-            source = goals.Source(
-                text, declarations=_declarations(types, self.look_up, not imports)
-            )
+            declared = _declarations(types, self.look_up, not imports)
+            # Else `""` would fill every hole that wants text.
+            source = goals.Source(text, declarations=declared, opaque=() if imports else _TEXT)
             [self._results[key]] = prove_all(
                 [source], given=hypotheses, timeout=self.timeout, imports=imports
             )

@@ -24,7 +24,6 @@ _SECONDS = 300
 _OPTIONS = re.compile(r"(?is)\{-#\s*OPTIONS(_GHC)?\s.*?#-\}")
 #: These would hide the holes, or make errors of them, or make warnings of errors.
 _IN_THE_WAY = re.compile(r"(?<=\s)-(w|Werror\S*|\S+typed-holes|fdefer-\S+)(?=\s)")
-_KNOWN = base.ABSTRACT | base.DECLARATIONS.keys() | {"Bool", "Maybe", "Either", "Void"}
 _PLACE = r"(.+?):\(?(\d+)[:,](\d+)\S*"
 
 
@@ -107,7 +106,7 @@ class Session:
         """That of a type or class. None if a constructor is out of scope, or we know it already."""
         items = re.split(r"\n(?=\S)", self._ask(f":info {name}"))
         for item in items:
-            if name in _KNOWN and re.search(r"-- Defined in .(GHC|Data|Control)\.", item):
+            if name in base.NAMES and re.search(r"-- Defined in .(GHC|Data|Control)\.", item):
                 break
             if not installed_too and "-- Defined in " in item:
                 continue

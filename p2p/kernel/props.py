@@ -70,7 +70,7 @@ class Prop:
         todo: list[Prop | str] = [self]
         while todo:
             match item := todo.pop():
-                case Binary(left, right):
+                case Binary(left, right) | Quantified(left, right):
                     todo += ")", right, ", ", left, f"{type(item).__name__}("
                 case Data(name, operands):
                     inside = (text for each in reversed(operands) for text in (each, ", "))
@@ -83,7 +83,7 @@ class Prop:
 
 
 class Atom(Prop):
-    """A propositional variable."""
+    """A variable or a constant, by itself."""
 
     __slots__ = __match_args__ = ("name",)
     name: str
@@ -147,6 +147,31 @@ class Data(Prop):
         return _intern((name, *map(id, operands)), self)
 
 
+class Quantified(Prop):
+    """A binder over a `domain`. In `body` its variable is `#0`, and the next one out is `#1`.
+
+    So types that differ only in the names of their bound variables are one object.
+    """
+
+    __slots__ = __match_args__ = ("domain", "body")
+    domain: Prop
+    body: Prop
+
+    def __new__(cls, domain: Prop, body: Prop) -> Self:
+        self = cls._blank((domain, body), 1 + domain.size + body.size)
+        _set(self, "domain", domain)
+        _set(self, "body", body)
+        return _intern((cls, id(domain), id(body)), self)
+
+
+class Forall(Quantified):
+    __slots__ = ()
+
+
+class Exists(Quantified):
+    __slots__ = ()
+
+
 def implying(hypotheses: Sequence[Prop], conclusion: Prop) -> Prop:
     """`first → … → last → conclusion`."""
     for hypothesis in reversed(hypotheses):
@@ -192,15 +217,18 @@ def atoms(prop: Prop) -> list[Atom]:
     return [node for node in subformulas(prop) if isinstance(node, Atom)]
 
 
+def with_operands(node: Prop, operands: Sequence[Prop]) -> Prop:
+    if isinstance(node, (Binary, Quantified)):
+        return type(node)(*operands)
+    return Data(node.name, *operands) if isinstance(node, Data) else node
+
+
 def rebuilt(prop: Prop, change: Callable[[Prop], Prop]) -> Prop:
     """`prop` with `change` applied to each node, operands first."""
     done: dict[Prop, Prop] = {}
     for node in subformulas(prop):
         operands = [done[each] for each in node.operands]
-        if isinstance(node, Binary):
-            done[node] = change(type(node)(*operands))
-        else:
-            done[node] = change(Data(node.name, *operands) if isinstance(node, Data) else node)
+        done[node] = change(with_operands(node, operands))
     return done[prop]
 
 
@@ -222,7 +250,7 @@ def unapplied(prop: Prop) -> tuple[Atom | Data, Prop] | None:
     """The inverse of `applied`, for the last argument."""
     names = (name for name, kind in CONNECTIVES.items() if type(prop) is kind)
     name = prop.name if isinstance(prop, Data) else next(names, "")
-    if not prop.operands:
+    if not prop.operands or not name:
         return None
     *first, last = prop.operands
     return Data(name, *first) if first else Atom(name), last
@@ -239,7 +267,8 @@ def matches(pattern: Prop, prop: Prop, variables: Sequence[Atom], values: dict[A
     if type(pattern) is not Data:
         is_alike = type(pattern) is type(prop)
     elif Atom(pattern.name) in variables:
-        is_alike, ours, theirs = bool(theirs), unapplied(pattern), unapplied(prop)
+        ours, theirs = unapplied(pattern), unapplied(prop)
+        is_alike = theirs is not None
     else:
         is_alike = type(prop) is Data and prop.name == pattern.name and len(ours) == len(theirs)
     for place in range(len(ours) * is_alike):

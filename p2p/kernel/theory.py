@@ -12,7 +12,17 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from p2p.kernel.props import Atom, Data, Implies, Prop, matches, subformulas, substitute
+from p2p.kernel.props import (
+    Atom,
+    Data,
+    Exists,
+    Forall,
+    Implies,
+    Prop,
+    matches,
+    subformulas,
+    substitute,
+)
 
 #: The types of each constructor's fields. An operator's name is in parentheses.
 Constructors = Mapping[str, tuple[Prop, ...]]
@@ -33,6 +43,10 @@ class Scheme(NamedTuple):
 
 def tuple_name(size: int) -> str:
     return f"({',' * (size - 1)})"
+
+
+def is_tuple(name: str) -> bool:
+    return name.startswith("(,")
 
 
 def _tuple(size: int) -> DataType:
@@ -63,9 +77,31 @@ class Theory:
     classical: bool = False
     #: By class. The type of each is its head, as in `Eq a => Eq [a]`.
     instances: Mapping[str, Sequence[Scheme]] = field(default_factory=dict)
+    #: The constants of which nothing is known. No model can speak for one.
+    opaque: tuple[str, ...] = ()
+    #: For a statement of Coq's or Lean's: the names that are in `Prop` if their operands are.
+    propositions: frozenset[str] | None = None
+
+    def is_proposition(self, prop: Prop) -> bool:
+        """Coq and Lean tell propositions from data. Everywhere else there is no difference."""
+        parts, seen = [prop], {prop}
+        for part in parts if self.propositions is not None else ():  # which grows meanwhile
+            operands = part.operands[-1:] if isinstance(part, (Implies, Forall)) else part.operands
+            if isinstance(part, (Atom, Data)) and part.name not in (self.propositions or ()):
+                return False
+            if isinstance(part, Exists) or (type(part) is Data and part.name not in self.types):
+                continue
+            parts += (new := set(operands) - seen)
+            seen |= new
+        return True
 
     def declaration(self, name: str) -> DataType | None:
         return _tuple(len(name) - 1) if name.startswith("(,,") else self.types.get(name)
+
+    @cached_property
+    def owners(self) -> dict[str, str]:
+        """The type of each constructor. A later declaration hides an earlier one."""
+        return {each: name for name, found in self.types.items() for each in found.constructors}
 
     def constructors(self, prop: Prop | None) -> Constructors | None:
         """None unless it is a declared type with all its arguments."""
@@ -104,26 +140,40 @@ class Theory:
         return [each for fields in self.types[name].constructors.values() for each in fields]
 
     @cached_property
-    def _reach(self) -> dict[str, set[str]]:
-        """The declared types that each one's fields lead to."""
-        named = {name: names_in(*self._fields(name)) & self.types.keys() for name in self.types}
-        reach = {}
-        for name, first in named.items():
-            reach[name], todo = set(first), list(first)
-            while todo:
-                todo += (new := named[todo.pop()] - reach[name])
-                reach[name] |= new
-        return reach
+    def _circles(self) -> dict[str, frozenset[str]]:
+        """For each recursive type, all that it leads to and that lead back (Kosaraju)."""
+        onward = {name: names_in(*self._fields(name)) & self.types.keys() for name in self.types}
+        back: dict[str, list[str]] = {name: [] for name in onward}
+        for name, others in onward.items():
+            for other in others:
+                back[other].append(name)
+        finished, todo, begun = dict[str, None](), list(onward), set[str]()
+        while todo:
+            if todo[-1] in begun:
+                finished.setdefault(todo.pop())
+            else:
+                begun.add(todo[-1])
+                todo += onward[todo[-1]] - begun
+        circles: dict[str, frozenset[str]] = {}
+        for name in (each for each in reversed(finished) if each in begun):
+            members = [name]
+            begun.remove(name)
+            for member in members:  # which grows meanwhile
+                members += (new := begun.intersection(back[member]))
+                begun -= new
+            if members[1:] or name in onward[name]:
+                circles |= dict.fromkeys(members, frozenset(members))
+        return circles
 
     def is_recursive(self, name: str) -> bool:
-        return name in self._reach.get(name, ())
+        return name in self._circles
 
     def can_open(self, name: str) -> bool:
         """Whether the type is strictly positive."""
         if not self.is_recursive(name):
             return True
         # Each item is a type, and the names that must be strictly positive in it.
-        circle = frozenset(other for other, reach in self._reach.items() if name in reach)
+        circle = self._circles[name]
         todo, seen = [(each, circle) for each in self._fields(name)], set()
         while todo:
             prop, names = item = todo.pop()

@@ -18,11 +18,9 @@ from p2p.logic.goal import Imported
 from p2p.support.errors import GoalError, P2PError
 from p2p.support.files import write_text
 from p2p.syntax.names import unqualified
-from p2p.syntax.read import signatures
 from p2p.syntax.read.declarations import declared_name, parse_declaration
-from p2p.syntax.read.props import PropReader
-from p2p.syntax.read.resolving import expander
-from p2p.syntax.read.tokens import Tokens
+from p2p.syntax.read.goal import expander
+from p2p.syntax.read.haskell import Haskell
 
 #: Of the cached file. Raise it when the format changes, or what `totality` says.
 VERSION = 1
@@ -70,9 +68,8 @@ def _scheme(text: str, expand: Callable[[Prop], Prop]) -> Scheme | None:
     """None if it is beyond our types, as one with an inner forall is."""
     if _PLAIN_TYPE.fullmatch(text := re.sub(r"^forall .*?\. ", "", text)):
         with suppress(GoalError):
-            tokens = Tokens(text, latex=False)
-            _, needs, prop = signatures.scheme(PropReader(tokens, "haskell", relations=False))
-            if not tokens.peek():
+            _, needs, prop = (reader := Haskell(text)).scheme()
+            if not reader.tokens.peek():
                 needs, prop = tuple(map(expand, needs)), expand(prop)
                 return Scheme(variables_in(*needs, prop), needs, prop)
     return None

@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from typing import NamedTuple
 
-from p2p.kernel import proofs as kernel
+from p2p.kernel.proofs import InvalidProof, Theorem
 from p2p.kernel.terms import Constant, Term, assemble, size, subterms
 from p2p.kernel.theory import Scheme
 from p2p.library import spelling
@@ -63,9 +63,9 @@ class _Ranking:
         if not has_run and self._query.partial_in(term):
             return None
         prop, theory = self._query.goal.written, self._query.goal.theory
-        with suppress(kernel.InvalidProof):
+        with suppress(InvalidProof):
             if not is_ambiguous(prop, term, theory):
-                kernel.check(prop, typed := annotate(prop, term, theory=theory), theory=theory)
+                typed = Theorem(prop, annotate(prop, term, theory=theory), theory).proof
                 return typed if self._runner.accepts(typed, self._deadline) else None
         return None
 

@@ -13,8 +13,8 @@ from collections.abc import Mapping
 from itertools import product
 
 from p2p.kernel.props import FALSE, And, Atom, Data, Implies, Or, Prop, subformulas
-from p2p.kernel.theory import Scheme, names_in
-from p2p.syntax.names import is_tuple, unqualified
+from p2p.kernel.theory import Scheme, is_tuple, names_in
+from p2p.syntax.names import unqualified
 
 _FORBIDDEN_NAME = re.compile(r"(?i).*(unsafe|performio|unchecked).*|m?fix(io|st)?|loop|.*#\)?")
 #: Their functions have effects that their types do not show, or can break memory.

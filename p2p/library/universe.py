@@ -22,9 +22,8 @@ from p2p.kernel.props import (
     substitute,
     unapplied,
 )
-from p2p.kernel.theory import PRELUDE
+from p2p.kernel.theory import PRELUDE, is_tuple
 from p2p.library.query import Query
-from p2p.syntax.names import is_tuple
 
 _LIST, _BOOL, _INT = Atom("[]"), Data("Bool"), Atom("Int")
 _MOST_TYPES = 70

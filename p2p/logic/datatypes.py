@@ -23,6 +23,7 @@ from p2p.kernel.props import (
     Implies,
     Or,
     Prop,
+    Quantified,
     subformulas,
     substitute,
 )
@@ -100,12 +101,12 @@ def plain(
             elif (cases := transparent(node, theory)) is not None:
                 tick()
                 done[node] = yield unfold(_sum_of(cases.values()))
-            elif isinstance(node, Data):
+            elif isinstance(node, (Data, Quantified)):
                 done[node] = atom = Atom(name(node))
                 opaque[atom] = node
         return done.get(node, node)
 
-    has_data = any(type(node) is Data for node in subformulas(written))
+    has_data = any(isinstance(node, (Data, Quantified)) for node in subformulas(written))
     return evaluate(unfold(written)) if has_data else written, opaque
 
 

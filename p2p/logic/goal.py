@@ -9,6 +9,7 @@ from p2p.kernel.props import Atom, Data, Prop
 from p2p.kernel.terms import Abs, Term
 from p2p.kernel.theory import LOGIC, Scheme, Theory
 from p2p.logic.declarations import Declaration
+from p2p.logic.surface import Dialect
 
 Logic = Literal["intuitionistic", "classical"]
 
@@ -45,6 +46,23 @@ class Setting(NamedTuple):
     #: The atom that stands for each applied or recursive type, such as `m a` or `[a]`.
     opaque: Mapping[Atom, Prop] = {}
     imported: Imported = Imported()
+    #: Whether a type of the user's takes a type constructor for an argument.
+    has_higher_kinds: bool = False
+
+
+class Entry(NamedTuple):
+    """A binder of Coq's or Lean's. Only a hypothesis that a proof may use `is_given`."""
+
+    name: str
+    type: Prop
+    is_given: bool = False
+
+
+class Stated(NamedTuple):
+    """A statement that its `dialect` would take alone, with no import or definition."""
+
+    dialect: Dialect
+    entries: tuple[Entry, ...]
 
 
 class Goal(NamedTuple):
@@ -65,10 +83,16 @@ class Goal(NamedTuple):
     is_ambiguous: bool = False
     theory: Theory = LOGIC
     setting: Setting = Setting()
+    stated: Stated | None = None
 
     @property
     def is_classical(self) -> bool:
         return self.theory.classical
+
+    @property
+    def in_prover(self) -> bool:
+        """Whether it is a statement of Coq's or Lean's."""
+        return self.theory.propositions is not None
 
     @property
     def recursive(self) -> dict[Atom, Data]:

@@ -10,10 +10,12 @@ Implies(Atom('?1'), Atom('?1'))
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import cast
 
+from p2p.kernel.proofs import InvalidProof, Theorem
 from p2p.kernel.props import FALSE, TRUE, And, Atom, Data, Implies, Or, Prop, applied
 from p2p.kernel.terms import (
     Abs,
@@ -49,6 +51,7 @@ from p2p.logic.unification import (
     unknowns,
 )
 from p2p.logic.variables import indexed
+from p2p.support.errors import CheckerError
 from p2p.support.limits import Tick, no_limit, ticking
 
 #: Types of variables, outermost binder first, and a type to be proved.
@@ -101,11 +104,8 @@ def _rule(
 
 
 def owner(theory: Theory, constructor: str) -> str:
-    """The name of a constructor's type. A later declaration hides an earlier one."""
-    found = (
-        name for name, each in [*theory.types.items()][::-1] if constructor in each.constructors
-    )
-    return next(found, constructor)  # a tuple has its constructor's name
+    """The name of a constructor's type."""
+    return theory.owners.get(constructor, constructor)  # a tuple has its constructor's name
 
 
 def _data_rule(
@@ -126,7 +126,9 @@ def _data_rule(
         types = declared.constructors[constructor]
         bound = [opened(each, metas) for each in types]
         for place, is_mapped in calls:
-            box = Atom(getattr(types[place], "name", ""))
+            box = Meta()
+            if not unifier.unify(bound[place], Open(applied, box, whole) if is_mapped else whole):
+                return None
             bound.append(Open(applied, box, wanted) if is_mapped else wanted)
         below.append((tuple(bound), wanted))
     return tuple(below)
@@ -206,6 +208,23 @@ def annotate(goal: Prop, term: Term, tick: Tick = no_limit, theory: Theory = LOG
         return assemble(nodes, found[: len(nodes)] if typing.fits else (), tick)
     except Cyclic:
         return assemble(nodes)
+
+
+def checked(
+    goal: Prop,
+    proof: Term,
+    theory: Theory = LOGIC,
+    givens: Sequence[str] = (),
+    tick: Tick = no_limit,
+) -> Theorem:
+    """Write the types on `proof`, and ask the kernel. Raises `CheckerError` from its refusal."""
+    if proof.type is goal:  # it may have all its types already
+        with suppress(InvalidProof):
+            return Theorem(goal, proof, theory, givens, tick)
+    try:
+        return Theorem(goal, annotate(goal, proof, tick, theory), theory, givens, tick)
+    except InvalidProof as error:
+        raise CheckerError(f"the kernel rejected the proof that was found: {error}") from error
 
 
 def is_ambiguous(goal: Prop, term: Term, theory: Theory) -> bool:

@@ -26,6 +26,8 @@ from pexpect.socket_pexpect import SocketSpawn
 from p2p.support.errors import CheckerError
 
 PROMPT = "<p2p>\n"
+#: Some weeks, in seconds. The system's own time-outs overflow beyond that.
+_LONGEST_WAIT = 2e6
 _FLAGS = (
     "--interactive -w -ignore-dot-ghci -fdiagnostics-color=never -dppr-cols=1000000 "
     "-fno-diagnostics-show-caret +RTS -A16m -RTS"
@@ -124,7 +126,7 @@ class Ghci:
         """
 
         def seconds() -> float:
-            return max(min(deadline - time.monotonic(), patience), 1e-3)
+            return max(min(deadline - time.monotonic(), patience, _LONGEST_WAIT), 1e-3)
 
         try:
             for group in _groups(lines, self._room):

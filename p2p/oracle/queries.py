@@ -16,7 +16,7 @@ from p2p.kernel.terms import Term
 from p2p.logic.inference import Verdict
 from p2p.logic.unification import unknowns
 from p2p.support.errors import CheckerError, ParseError
-from p2p.syntax.read.props import parse_prop
+from p2p.syntax.read.textbook import parse_prop
 from p2p.syntax.write.props import show_prop
 from p2p.syntax.write.terms import show_term
 

@@ -10,6 +10,10 @@ import re
 
 _MODULES = {
     "Prelude": """
+type String = [Char]
+type FilePath = String
+type ShowS = String -> String
+type ReadS a = String -> [(a, String)]
 data Ordering = LT | EQ | GT
 class Eq a where
   (==), (/=) :: a -> a -> Bool
@@ -99,7 +103,7 @@ NOT_SEARCHED = frozenset(
     "(=<<) return null sequenceA mapM mzero mplus".split()
 )
 #: The Prelude's types whose values we know nothing of.
-ABSTRACT = frozenset("Char Double Float IO Int Integer String Word".split())
+ABSTRACT = frozenset("Char Double Float IO IOError Int Integer Rational Word".split())
 
 #: The module and the text of each declaration, by its name.
 DECLARATIONS = {
@@ -107,7 +111,33 @@ DECLARATIONS = {
     for module, whole in _MODULES.items()
     for text in re.split(r"\n(?=\w)", whole)[1:]
 }
+NAMES = frozenset([*DECLARATIONS, *ABSTRACT, "Bool", "Maybe", "Either", "Void"])
 CLASS_NAMES = frozenset(name for name, (_, text) in DECLARATIONS.items() if text[0] == "c")
+
+
+def classes_of(term: str) -> list[str]:
+    """Those with a method that a term's text may use."""
+    words = set(re.findall(r"[\w']+|[-!#$%&*+./<=>?@^|~:]+", term))
+    words |= {">>="} if "do" in words else {"+"} if {"0", "1"} & words else set()
+    methods = {x: re.findall(r"(?m)^  (.*) ::", DECLARATIONS[x][1]) for x in sorted(CLASS_NAMES)}
+    return [x for x, lines in methods.items() if words & set(re.split("[(), ]+", " ".join(lines)))]
+
+
+#: What `p2p check` knows besides a goal's own constraints.
+INSTANCES = [
+    *(f"{x} {t}" for x in ("Functor", "Applicative", "Monad") for t in ("IO", "((->) r)")),
+    *(
+        f"{x} {t}"
+        for x in "Functor Applicative Monad Foldable Traversable".split()
+        for t in ("Maybe", "[]", "(Either e)")
+    ),
+    *(f"{x} {t}" for x in ("Alternative", "MonadPlus") for t in ("Maybe", "[]")),
+    *(f"{x} {t}" for x in ("Semigroup", "Monoid") for t in ("[a]", "()")),
+    *(f"{x} {t}" for x in ("Eq", "Ord", "Show") for t in ("Bool", "()", "Char", "Int", "Integer")),
+    *(f"{x} a => {x} {t}" for x in ("Eq", "Ord", "Show") for t in ("[a]", "(Maybe a)")),
+    *(f"Num {t}" for t in ("Int", "Integer", "Double")),
+    "Functor ((,) a)",
+]
 
 #: An operator's precedence, and the least that its left and right operands may have.
 Fixity = tuple[int, int, int]
@@ -122,6 +152,8 @@ FIXITIES: dict[str, Fixity] = {
         (4, "l", "<$> <$ <*> *> <*"),
         (4, "", "== /= < <= > >="),
         (3, "l", "<|>"),
+        (3, "r", "&&"),
+        (2, "r", "||"),
         (1, "l", ">>= >>"),
         (1, "r", "=<<"),
         (0, "r", "$"),

@@ -19,19 +19,9 @@ _SIGN_NAMES = dict(
 )
 
 
-def is_relation(atom: Atom) -> bool:
-    """Such as `(n = 0)`."""
-    return atom.name.startswith("(") and " " in atom.name
-
-
 def is_applied(atom: Atom) -> bool:
     """Such as `P n`."""
     return " " in atom.name and atom.name[0] not in "(["
-
-
-def is_tuple(name: str) -> bool:
-    """Such as `(,,)`."""
-    return name.startswith("(,")
 
 
 def is_operator(name: str) -> bool:

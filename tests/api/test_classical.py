@@ -53,10 +53,10 @@ def test_a_goal_beyond_a_truth_table():
 
 def test_the_kernel_takes_em_only_in_classical_logic_and_at_its_own_type():
     a, b = Atom("a"), Atom("b")
-    kernel.check(middle := Or(a, negation(a)), Em(type=middle), theory=Theory(classical=True))
+    kernel.Theorem(middle := Or(a, negation(a)), Em(type=middle), theory=Theory(classical=True))
     for goal, classical in (middle, False), (Or(a, negation(b)), True), (a, True):
         with pytest.raises(kernel.InvalidProof):
-            kernel.check(goal, Em(type=goal), theory=Theory(classical=classical))
+            kernel.Theorem(goal, Em(type=goal), theory=Theory(classical=classical))
     assert "needs classical logic" in p2p.check("a | ~a", "em").message
     assert p2p.check("a | b", "em", logic="classical").status == "error"
 

@@ -1,4 +1,5 @@
 import re
+import shutil
 import subprocess
 from random import Random
 
@@ -69,10 +70,19 @@ def test_ghc_compiles_the_module(results, ghc, tmp_path):
     assert status == 0, said
 
 
+def test_lean_accepts_the_file_and_not_a_spoilt_one(results, tmp_path):
+    if not shutil.which("lean"):
+        pytest.skip("lean is not installed")  # also under CI, as it is large
+    text = p2p.render(results, "lean")
+    assert text.count("\ntheorem ") + text.count("\ndef ") >= proved(results)
+    assert judged(["lean"], tmp_path / "Proofs.lean", text) == (0, "")
+    assert judged(["lean"], tmp_path / "Spoilt.lean", text.replace(".inl", ".inr"))[0]
+
+
 def test_coq_accepts_the_file_and_not_a_spoilt_one(results, tmp_path):
     text = p2p.render(results, "coq")
     assert text.count("Definition ") >= proved(results)
-    assert "Axiom" not in text
+    assert text.count("Axiom") == text.count("Axiom classic ") == 1
     status, said = judged([tool("coqc")], tmp_path / "Proofs.v", text)
     assert status == 0, said
     assert judged([tool("coqc")], tmp_path / "Spoilt.v", text.replace("or_introl", "or_intror"))[0]
@@ -133,7 +143,7 @@ def test_proofs_have_the_type_as_it_was_written(engine, ghc, tmp_path):
     for number, result in enumerate(found):
         lines += f"f{number} :: {result.goal}", f"f{number} = {result.proof}"
         assert_proves(result.goal, result.proof)
-        kernel.check(read_goal(result.goal).written, result.term)
+        kernel.Theorem(read_goal(result.goal).written, result.term)
         assert (show_term(result.term), size(result.term)) == (result.proof, result.size)
         assert p2p.check(result.goal, result.proof).status == "proved"
     assert all(word in "".join(r.proof for r in found) for word in ("Just", "Nothing", "False"))

@@ -58,5 +58,5 @@ def test_a_deep_result_can_be_compared_hashed_shown_and_copied():
 
 def test_a_deep_result_comes_back_from_a_worker():
     first, _ = p2p.prove_all([DEEP, "a -> a"], jobs=2, timeout=120)
-    kernel.check(read_goal(DEEP).written, first.term)
+    kernel.Theorem(read_goal(DEEP).written, first.term)
     assert first.proof in p2p.render(first, "haskell")

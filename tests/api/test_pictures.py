@@ -9,7 +9,7 @@ from helpers import sample_goals
 import p2p
 from experiments.ours import families
 from p2p.kernel.props import TRUE, And, Atom, Implies, Or, substitute
-from p2p.syntax.read.props import parse_prop
+from p2p.syntax.read.textbook import parse_prop
 from p2p.syntax.write.props import show_prop
 
 SVG = "{http://www.w3.org/2000/svg}"

@@ -7,8 +7,8 @@ from helpers import ENV, PEIRCE, assert_proves
 
 import p2p
 from p2p.kernel.terms import Hole, subterms
-from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
+from p2p.syntax.read.textbook import parse_prop
 
 THEOREMS = [
     "(a, b) -> (b, a)",

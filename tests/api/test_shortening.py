@@ -18,8 +18,8 @@ from p2p.provers.sequent.objectives import Ranked
 from p2p.provers.sequent.ranking import unused_arguments
 from p2p.provers.sequent.search import UNITS, Search
 from p2p.provers.sequent.variables import Variables
-from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
+from p2p.syntax.read.textbook import parse_prop
 from p2p.syntax.write.props import show_prop
 
 PUZZLES = [show_prop(puzzle(Random(seed), 9, 5)) for seed in range(12)]

@@ -25,7 +25,7 @@ from p2p.provers.sat.procedure import decide
 from p2p.provers.sequent.calculus import GIVE_UP, Moves, Premise
 from p2p.provers.sequent.contexts import Facts
 from p2p.support.errors import P2PError
-from p2p.syntax.read.props import parse_prop
+from p2p.syntax.read.textbook import parse_prop
 from p2p.syntax.write.props import show_prop
 from p2p.training.schedule import Annealing
 

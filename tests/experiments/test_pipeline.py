@@ -29,8 +29,8 @@ from p2p.paper.network.batching import Batch
 from p2p.paper.network.model import Network, Widths
 from p2p.paper.seq2seq.tokens import to_tokens
 from p2p.support.errors import P2PError
-from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
+from p2p.syntax.read.textbook import parse_prop
 from p2p.syntax.write.props import as_written
 from p2p.training.evaluation import predicted_rules
 

@@ -14,7 +14,7 @@ LIST = Data("[]", a)
 
 def accepts(term, theory=None):
     try:
-        kernel.check(term.type, term, theory=theory or Theory())
+        kernel.Theorem(term.type, term, theory=theory or Theory())
     except kernel.InvalidProof:
         return False
     return True

@@ -13,8 +13,8 @@ from p2p.kernel.props import Atom, Data, Implies
 from p2p.kernel.terms import Abs, App, Construct, Match, Ref, Right, Var, assemble, subterms
 from p2p.logic.inference import obligations, principal_type
 from p2p.paper.paths import HOLE
-from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
+from p2p.syntax.read.textbook import parse_prop
 from p2p.syntax.write.props import show_prop
 
 
@@ -72,9 +72,9 @@ def test_the_kernel_rejects(goal, term):
 @pytest.mark.parametrize("variable", [Var(1), Var(-1), Ref(0)])
 def test_the_kernel_rejects_an_unbound_variable(variable):
     goal, a = parse_prop("a -> a"), Atom("a")
-    kernel.check(goal, Abs(Var(0, type=a), type=goal))
+    kernel.Theorem(goal, Abs(Var(0, type=a), type=goal))
     with pytest.raises(kernel.InvalidProof):
-        kernel.check(goal, Abs(replace(variable, type=a), type=goal, names=(0,)))
+        kernel.Theorem(goal, Abs(replace(variable, type=a), type=goal, names=(0,)))
 
 
 def test_the_kernel_takes_no_stated_type_on_trust():
@@ -84,19 +84,19 @@ def test_the_kernel_takes_no_stated_type_on_trust():
     for proof in proofs:
         nodes = list(subterms(proof))
         types = [node.type for node in nodes]
-        kernel.check(proof.type, assemble(nodes, types))
+        kernel.Theorem(proof.type, assemble(nodes, types))
         for place, other in product(range(len(nodes)), {None, *types}):
             if other is not types[place]:
                 forged = assemble(nodes, [*types[:place], other, *types[place + 1 :]])
                 with pytest.raises(kernel.InvalidProof):
-                    kernel.check(proof.type, forged)
+                    kernel.Theorem(proof.type, forged)
 
 
 def test_the_kernel_knows_each_data_types_own_constructors():
     a = Atom("a")
     maybe, x = Data("Maybe", a), Var(0, type=a)
     just = Construct("Just", (x,), type=maybe)
-    kernel.check(goal := Implies(a, maybe), Abs(just, type=goal))
+    kernel.Theorem(goal := Implies(a, maybe), Abs(just, type=goal))
     for wrong in (
         Right(x),
         Construct("Just", ()),
@@ -104,11 +104,11 @@ def test_the_kernel_knows_each_data_types_own_constructors():
         Construct("Nothing", (x,)),
     ):
         with pytest.raises(kernel.InvalidProof):
-            kernel.check(goal, Abs(replace(wrong, type=maybe), type=goal))
+            kernel.Theorem(goal, Abs(replace(wrong, type=maybe), type=goal))
     for patterns in ((("Just", 1),), (("Nothing", 0), ("Just", 1))):
         partial = Match(patterns, Var(0, type=maybe), (x,), type=a)
         with pytest.raises(kernel.InvalidProof):
-            kernel.check(goal := Implies(maybe, a), Abs(partial, type=goal))
+            kernel.Theorem(goal := Implies(maybe, a), Abs(partial, type=goal))
 
 
 def test_the_kernel_agrees_with_ghc(data, ghci):

@@ -4,8 +4,8 @@ from p2p.kernel.terms import Rule
 from p2p.learned.labelled import as_sequents, examples
 from p2p.learned.sequents import Sequents
 from p2p.logic.formulas import members
-from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
+from p2p.syntax.read.textbook import parse_prop
 
 
 def read(goal, proof):

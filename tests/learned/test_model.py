@@ -16,7 +16,7 @@ from p2p.provers.sequent.contexts import Facts
 from p2p.provers.sequent.costs import free
 from p2p.provers.sequent.procedure import first_proof
 from p2p.provers.sequent.search import Search
-from p2p.syntax.read.props import parse_prop
+from p2p.syntax.read.textbook import parse_prop
 
 WIDTHS = ContextWidths(5, 7, 3, 2)
 

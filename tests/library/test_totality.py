@@ -6,11 +6,11 @@ from p2p.syntax.read.statements import parse_premise
 
 
 def judged(signature, module="Some.Module"):
-    premise, scheme = parse_premise(signature)
+    name, _, scheme = parse_premise(signature)
     scheme = scheme._replace(variables=variables_in(scheme.type))
-    if totality.is_forbidden(premise.name, module, scheme):
+    if totality.is_forbidden(name, module, scheme):
         return "forbidden"
-    return "partial" if totality.is_partial(premise.name, scheme) else "total"
+    return "partial" if totality.is_partial(name, scheme) else "total"
 
 
 @pytest.mark.parametrize(

@@ -24,8 +24,8 @@ from p2p.paper.procedure.guide import UniformGuide
 from p2p.paper.procedure.search import synthesize
 from p2p.provers.sat import procedure, simplify
 from p2p.support.errors import CheckerError
-from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
+from p2p.syntax.read.textbook import parse_prop
 
 IDENTITY = parse_prop("a -> a")
 

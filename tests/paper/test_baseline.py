@@ -16,8 +16,8 @@ from p2p.paper.seq2seq.distance import DistanceTo
 from p2p.paper.seq2seq.repair import repair
 from p2p.paper.seq2seq.search import search_near
 from p2p.paper.seq2seq.tokens import ARITY, HOLE_TOKEN, from_tokens, subtree_end, to_tokens
-from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
+from p2p.syntax.read.textbook import parse_prop
 
 
 def tree(tokens, build=lambda label, *below: (label, below)):

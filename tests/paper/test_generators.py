@@ -15,8 +15,8 @@ from p2p.paper.data.dataset import Proofs
 from p2p.paper.data.large import MAX_GOAL_SIZE, Band, random_proofs
 from p2p.paper.data.small import small_proofs
 from p2p.paper.paths import HOLE, SHAPES, Step, fill, positions, scope
-from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
+from p2p.syntax.read.textbook import parse_prop
 
 
 def test_the_counts_of_an_independent_enumeration():

@@ -10,8 +10,8 @@ from p2p.paper.data.dataset import Proofs
 from p2p.paper.network.batching import Batch, Forest
 from p2p.paper.network.model import Network, Widths, layer_shapes
 from p2p.paper.paths import Step
-from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
+from p2p.syntax.read.textbook import parse_prop
 from p2p.training import sparse
 from p2p.training.chains.dense import Dense
 from p2p.training.chains.weights import new_model

@@ -12,7 +12,7 @@ from p2p.paper.network import guide as network_guide
 from p2p.paper.network.guide import NetworkGuide
 from p2p.paper.network.model import Network, Widths
 from p2p.paper.paths import Step, positions
-from p2p.syntax.read.props import parse_prop
+from p2p.syntax.read.textbook import parse_prop
 
 WIDTHS = Widths(5, 6, 12, 4)
 

@@ -6,8 +6,8 @@ from p2p.logic.inference import obligations
 from p2p.paper.data.build import as_searched
 from p2p.paper.data.obligations import typing
 from p2p.paper.paths import HOLE, fill, positions
-from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
+from p2p.syntax.read.textbook import parse_prop
 from p2p.syntax.write.props import show_prop
 
 

@@ -16,8 +16,8 @@ from p2p.paper.paths import HOLE, SHAPES, fill, positions, scope
 from p2p.paper.procedure import search as procedure
 from p2p.paper.procedure.guide import UniformGuide
 from p2p.paper.procedure.search import synthesize
-from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
+from p2p.syntax.read.textbook import parse_prop
 
 
 class ArbitraryGuide:

@@ -14,8 +14,8 @@ from p2p.kernel.kripke import World
 from p2p.kernel.props import FALSE, TRUE, And, Atom, Implies, Or, atoms, negation
 from p2p.logic.outcome import Outcome
 from p2p.provers.sat import procedure, simplify
-from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
+from p2p.syntax.read.textbook import parse_prop
 from p2p.syntax.write.props import show_prop
 
 

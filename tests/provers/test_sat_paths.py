@@ -16,7 +16,7 @@ from p2p.kernel import proofs as kernel
 from p2p.provers.sat import entailment, facts, forward, procedure, resolution, simplify, worlds
 from p2p.provers.sat import solver as sat
 from p2p.support import limits
-from p2p.syntax.read.props import parse_prop
+from p2p.syntax.read.textbook import parse_prop
 from p2p.syntax.write.terms import show_term
 
 NO_FORWARD = (procedure, "_FORWARD", 0)
@@ -52,7 +52,7 @@ def test_each_path_gives_the_judges_verdict_with_a_certificate(path, monkeypatch
     for goal, is_theorem in goals + [(parse_prop(text), True) for text in large]:
         outcome = procedure.decide(goal, math.inf)
         if is_theorem:
-            kernel.check(goal, outcome.proof)
+            kernel.Theorem(goal, outcome.proof)
             assert_proves(goal, show_term(outcome.proof))
         else:
             kripke.check(goal, outcome.countermodel)

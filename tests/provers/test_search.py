@@ -19,7 +19,7 @@ from p2p.provers.sequent.costs import free
 from p2p.provers.sequent.objectives import Objective
 from p2p.provers.sequent.procedure import first_proof, shorten
 from p2p.provers.sequent.search import Search
-from p2p.syntax.read.props import parse_prop
+from p2p.syntax.read.textbook import parse_prop
 
 
 def search_for(goal, costs=free, batch=1):

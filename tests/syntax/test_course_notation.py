@@ -14,7 +14,7 @@ from p2p.support.errors import ParseError
 from p2p.syntax import signs
 from p2p.syntax.read.files import read_goals
 from p2p.syntax.read.goal import read_goal
-from p2p.syntax.read.props import parse_prop
+from p2p.syntax.read.textbook import parse_prop
 from p2p.syntax.write.props import show_prop
 
 COQ_WINDOW = """1 goal (ID 7)
@@ -32,7 +32,8 @@ LEAN_WINDOW = "case inl\np q : Prop\nu v w : ℕ\nh✝ : P u v w\nh₁ : p →\n
 
 def read(text):
     goal = read_goal(text)
-    given = (f"{name}: {show_prop(prop, 'ascii')}, " for name, _, prop in goal.given)
+    pairs = zip(goal.given_names, goal.hypotheses, strict=True)
+    given = (f"{name}: {show_prop(prop, 'ascii')}, " for name, prop in pairs)
     return "".join(given) + show_prop(goal.conclusion, "ascii")
 
 
@@ -99,10 +100,10 @@ CASES = [
     ("Section S.\nVariables A B : Prop.\nHypothesis H : A.\nLemma l : B.", "H: A, B"),
     ("example (p q : Prop) (h : p ∧ q) : q ∨ p := by", "h: p & q, q | p"),
     ("@[simp] theorem A.b {p : Prop} (h k : p) : /- c -/ ∀ q : Prop, q :=\n  x", "h: p, k: p, q"),
-    ("variable (p q : Prop)\ntheorem t {α : Type*} (x : α) : α × p := _", "x: α, α & p"),
+    ("variable (p q : Prop)\ntheorem t {α : Type*} (x : α) : α ×' p := _", "x: α, α & p"),
     (
         "example (a b : ℕ) (h : (a + 1) * 2 ≤ b) : a ≠ b ∨ ¬a = b",
-        "h: ((a + 1) * 2 <= b), ~(a = b) | ~(a = b)",
+        "h: (((a + 1) * 2) ≤ b), ~(a = b) | ~(a = b)",
     ),
     (COQ_WINDOW, "H: A & B, H0: A & B, K: P n, B | A"),
     ("1 subgoal\nA : Prop\nH : A\n______________________(1/1)\nA", "H: A, A"),
@@ -126,12 +127,7 @@ def test_reading(text, expected, tmp_path):
         (r"\exists x\, P(x)", "quantifier"),
         ("for all x P x", "quantifier"),
         ("![X]: p", "quantifier"),
-        ("Lemma l : forall n : nat, P n -> exists m, P m.", "quantifier"),
-        ("Lemma l (H : forall n, P n) : P 0.", "quantifier"),
-        ("example : (∀ x, P x) → P a := by", "quantifier"),
         ("∃ x, P x ⊢ q", "quantifier"),
-        ("example (p : Prop) (h : p) : ∀ p : Prop, p := by", "binding p again"),
-        ("example [Decidable p] : p ∨ ¬p := by", "instance"),
         ("Lemma a : A. Lemma b : B.", "second statement"),
         ("p |- q, r", "one conclusion"),
         ("p, q", "premises need"),
@@ -199,9 +195,9 @@ def test_a_script_has_a_goal_for_each_statement(tmp_path):
     assert [(r.name, r.status) for r in results[:3]] == [
         ("first", "proved"),
         ("second", "proved"),
-        ("third", "refuted"),
+        ("third", "unknown"),
     ]
-    assert [r.status for r in results[3:]] == ["error", "proved", "error"]
+    assert [r.status for r in results[3:]] == ["proved", "error"]
     assert results[-1].message.startswith(f"{path}:24: column 11")
 
 

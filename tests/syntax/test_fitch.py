@@ -7,7 +7,7 @@ from helpers import sample_goals
 
 import p2p
 from p2p.kernel.props import FALSE, TRUE, And, Implies, Or, equivalence, negation
-from p2p.syntax.read.props import parse_prop
+from p2p.syntax.read.textbook import parse_prop
 from p2p.syntax.write.props import show_prop
 
 LINE = re.compile(r" *(\d+) ((?:[│┌] )+)(.*?)   +(\S+) ?(.*)")

@@ -3,7 +3,7 @@ import pytest
 from p2p.support.errors import P2PError, ParseError
 from p2p.syntax.read.files import read_goals
 from p2p.syntax.read.goal import Source
-from p2p.syntax.read.props import parse_prop
+from p2p.syntax.read.textbook import parse_prop
 
 TEXT = "# goals\na → a  -- identity\n\n\u00a0\n(a, b) -> a # first"
 

@@ -10,8 +10,8 @@ from p2p.kernel.props import FALSE, TRUE, And, Atom, Implies, Or, negation
 from p2p.logic.inference import principal_type
 from p2p.support.errors import ParseError
 from p2p.syntax.read.goal import read_goal
-from p2p.syntax.read.props import parse_prop
 from p2p.syntax.read.terms import parse_term
+from p2p.syntax.read.textbook import parse_prop
 from p2p.syntax.write.props import show_prop
 from p2p.syntax.write.terms import show_term
 
@@ -62,12 +62,12 @@ def test_terms_read_back(notation):
         ("(a -> b", 8, "')'"),
         ("a -> b)", 7, "found ')'"),
         ("(f) a -> b", 5, "found 'a'"),
-        ("a -> Either b", 14, "found the end"),
+        ("a -> Either b", 6, "too few arguments"),
         ("a -> ~", 7, "found the end"),
         ("(forall a. a) -> b", 2, "quantifier"),
         ("exists x. p", 1, "quantifier"),
         ("∀x. P(x)", 1, "quantifier"),
-        ("Maybe Maybe a", 7, "parentheses"),
+        ("Maybe Maybe a", 1, "too many"),
     ],
 )
 def test_errors_name_the_cause_and_place(text, column, reason):

@@ -2,7 +2,7 @@ import pytest
 
 from p2p.support.errors import ParseError
 from p2p.syntax.read.goal import read_goal
-from p2p.syntax.read.props import parse_prop
+from p2p.syntax.read.textbook import parse_prop
 from p2p.syntax.read.tptp import looks_like_tptp, parse_tptp
 
 
@@ -19,7 +19,7 @@ from p2p.syntax.read.tptp import looks_like_tptp, parse_tptp
     ],
 )
 def test_connectives(formula, meaning):
-    assert parse_tptp(f"fof(c, conjecture, {formula}).") is parse_prop(meaning)
+    assert read_goal(f"fof(c, conjecture, {formula}).").prop is parse_prop(meaning)
 
 
 def test_axioms_come_first_in_order_and_the_text_reads_back():

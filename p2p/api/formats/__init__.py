@@ -27,6 +27,7 @@ FORMATS: dict[str, Callable[[Iterable[Result]], Iterator[str]]] = {
     "json": lambda results: (json.dumps(result.to_json()) for result in results),
     "haskell": documents.haskell_module,
     "coq": documents.coq_file,
+    "lean": documents.lean_file,
     "latex": documents.latex_document,
     "dot": documents.graphs,
     "szs": readable.szs,

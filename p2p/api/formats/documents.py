@@ -8,10 +8,10 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Iterator
 
 from p2p.api.formats.readable import MAX_TREE, TOO_LARGE, without_proof
-from p2p.api.result import Result, goal_of, plain_proofs
-from p2p.logic.goal import Goal
+from p2p.api.result import Result, goal_of, plain_theorems, theorems
+from p2p.logic.goal import Goal, Setting
 from p2p.syntax.names import HASKELL_KEYWORDS, in_ascii, is_usable_operator
-from p2p.syntax.write import coq, deduction
+from p2p.syntax.write import deduction, provers
 from p2p.syntax.write import models as show_model
 from p2p.syntax.write.props import show_prop
 
@@ -67,23 +67,44 @@ def haskell_module(results: Iterable[Result]) -> Iterator[str]:
             module.comment(_comment(result, goal))
             continue
         try:
-            module.define(name, goal, [result.term, *result.others])
+            if goal.in_prover:  # Haskell has none of their types
+                setting = Setting((*goal.hypotheses, goal.conclusion))
+                given = (
+                    x._replace(type=t) for x, t in zip(goal.given, goal.hypotheses, strict=True)
+                )
+                goal = goal._replace(given=(*given,), written=goal.prop, setting=setting)
+            module.define(name, goal, (plain_theorems if goal.in_prover else theorems)(result))
         except Clash as clash:
             reason = f"{clash} has another meaning above: give this goal a module of its own"
             module.comment([f"{name} is proved, but {reason}"])
     yield module.text()
 
 
+def _definitions(
+    results: Iterable[Result], target: provers.Target, comment: Callable[[list[str]], str]
+) -> Iterator[str]:
+    has_axiom = target is not provers.COQ
+    for result, goal, name in _named(results, in_ascii, target.reserved):
+        stated = goal.stated if goal.stated and goal.stated.dialect == target.notation else None
+        found = theorems(result) if stated else plain_theorems(result)
+        if not has_axiom and any(each.rests_on.excluded_middle for each in found):
+            has_axiom = True
+            yield provers.CLASSICAL_COQ + "\n"
+        for number, each in enumerate(found, 1):
+            own = name if number == 1 else f"{name}'_{number}"
+            yield provers.definition(target, own, each, stated and stated.entries) + "\n"
+        if not found:
+            yield comment(_comment(result, goal)) + "\n"
+
+
 def coq_file(results: Iterable[Result]) -> Iterator[str]:
-    has_library = False
-    for result, goal, name in _named(results, in_ascii, coq.RESERVED):
-        if goal.is_classical and result.term and not has_library:
-            has_library = True
-            yield coq.CLASSICAL + "\n"
-        for number, term in enumerate(plain_proofs(result), 1):
-            yield coq.definition(name if number == 1 else f"{name}'_{number}", goal, term) + "\n"
-        if not plain_proofs(result):
-            yield "(* " + "\n   ".join(_comment(result, goal)) + " *)\n"
+    return _definitions(results, provers.COQ, lambda lines: "(* " + "\n   ".join(lines) + " *)")
+
+
+def lean_file(results: Iterable[Result]) -> Iterator[str]:
+    yield provers.LEAN_OPENING + "\n"
+    yield from _definitions(results, provers.LEAN, lambda xs: "\n".join(f"-- {x}" for x in xs))
+    yield "end Proofs"
 
 
 def _latex_model(goal: Goal, model: show_model.CountermodelJson) -> list[str]:
@@ -109,7 +130,7 @@ def latex_document(results: Iterable[Result]) -> Iterator[str]:
             lines = _latex_model(goal, result.countermodel)
         elif not result.term:
             lines = [f"No proof of ${deduction.latex_prop(goal.prop)}$ was found."]
-        elif not plain_proofs(result):
+        elif not plain_theorems(result):
             lines = [f"${deduction.latex_prop(goal.prop)}$: {_HASKELL_ONLY}."]
         elif (result.size or 0) > MAX_TREE:
             lines = [f"Proved, but {TOO_LARGE}."]
@@ -118,9 +139,7 @@ def latex_document(results: Iterable[Result]) -> Iterator[str]:
                 f"Given ${deduction.latex_name(name)} : {deduction.latex_prop(prop)}$."
                 for name, prop in zip(goal.given_names, goal.hypotheses, strict=True)
             ]
-            lines += (
-                line for term in plain_proofs(result) for line in deduction.as_latex(goal, term)
-            )
+            lines += (line for each in plain_theorems(result) for line in deduction.as_latex(each))
         yield "\n".join(["", *lines])
     yield "\n" + deduction.LATEX_CLOSING
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from p2p.api.formats import readable
-from p2p.api.result import Result, goal_of, plain_proofs, reading_of
+from p2p.api.result import Result, goal_of, plain_theorems, reading_of
 from p2p.syntax.write import markup, proof_picture, worlds
 from p2p.syntax.write.markup import Picture, escape, lines_of_text, stacked
 
@@ -60,8 +60,8 @@ def _trees(result: Result) -> list[tuple[Picture, list[str]]]:
         return [(lines_of_text([f"T{readable.TOO_LARGE[1:]}."]), [])]
     probabilities = [step["probability"] for step in result.steps or ()]
     return [
-        proof_picture.draw(goal_of(result), proof, () if number else probabilities)
-        for number, proof in enumerate(plain_proofs(result))
+        proof_picture.draw(theorem, () if number else probabilities)
+        for number, theorem in enumerate(plain_theorems(result))
     ]
 
 

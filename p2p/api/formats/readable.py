@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 
-from p2p.api.reasons import without_values
-from p2p.api.result import Result, goal_of, plain_proofs, reading_of
+from p2p.api.result import Result, goal_of, plain_theorems, reading_of
+from p2p.kernel.proofs import Theorem
 from p2p.kernel.props import atoms
-from p2p.kernel.terms import Term
-from p2p.logic.goal import Goal
 from p2p.syntax.names import is_applied
 from p2p.syntax.write import deduction, fitch
 from p2p.syntax.write import models as show_model
@@ -35,9 +33,6 @@ def _caveats(result: Result) -> list[str]:
     options = goal.given[: len(goal.given) - goal.premises]
     if any(not atom.name[0].isupper() for each in options for atom in atoms(each.type)):
         lines.append("A variable in a given is one fixed type, unless the given has a forall.")
-    assert result.countermodel
-    if hint := without_values(goal, show_model.from_json(result.countermodel)):
-        lines.append(f"{hint}.")
     if applied := next(
         (a for a in atoms(goal.prop) if is_applied(a) and a not in goal.recursive), None
     ):
@@ -152,18 +147,16 @@ def text(results: Iterable[Result]) -> Iterator[str]:
 
 def lambdas(results: Iterable[Result]) -> Iterator[str]:
     def proofs(result: Result) -> list[list[str]]:
-        goal = goal_of(result)
-        bodies = map(goal.body, plain_proofs(result))
-        return [[show_term(body, "unicode", given=goal.given_names)] for body in bodies]
+        return [[show_term(x.body, "unicode", given=x.givens)] for x in plain_theorems(result)]
 
     return _answers(results, proofs, in_unicode=True)
 
 
-def _drawn(results: Iterable[Result], draw: Callable[[Goal, Term], list[str]]) -> Iterator[str]:
+def _drawn(results: Iterable[Result], draw: Callable[[Theorem], list[str]]) -> Iterator[str]:
     def proofs(result: Result) -> list[list[str]]:
         if (result.size or 0) > MAX_TREE:
             return [[TOO_LARGE]]
-        return [["", *draw(goal_of(result), term)] for term in plain_proofs(result)]
+        return [["", *draw(theorem)] for theorem in plain_theorems(result)]
 
     return _answers(results, proofs, in_unicode=True)
 

@@ -11,6 +11,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from itertools import count, islice
 from typing import NamedTuple
 
@@ -21,6 +22,8 @@ from p2p.support.limits import Tick, ticking
 #: A lemma with more premises is not kept. Listing them at every level would take quadratic time.
 _MOST_PREMISES = 128
 _WORK_A_TICK = 200
+#: A fact that is assumed and has more uses than this is first tried for the aim alone.
+_MANY_USES, _BACKWARD_DEPTH = 200, 4
 
 
 class Spent(Exception):
@@ -81,7 +84,26 @@ class Facts:
             if variable not in self.true:
                 self.true[variable] = None
                 self.trail.append(variable)
+                if len(self.uses[variable]) > _MANY_USES:
+                    self._seek(aim, _BACKWARD_DEPTH)
         return self.reached(aim) or self._chain(start, aim)
+
+    @cached_property
+    def _makers(self) -> dict[int, list[Step]]:
+        makers = defaultdict[int, list[Step]](list)
+        for step in self.problem.steps:
+            makers[step.conclusion].append(step)
+        return makers
+
+    def _seek(self, aim: int, depth: int) -> bool:
+        """A few steps backward. In `(a → a ∨ b) ∧ (a → a ∨ c) ∧ …`, chaining finds all."""
+        for step in self._makers[aim][:2] if depth and aim not in self.true else ():
+            if all(self._seek(premise, depth - 1) for premise in step.premises):
+                if aim not in self.true:  # a circle of steps may have brought it meanwhile
+                    self.true[aim] = step
+                    self.trail.append(aim)
+                break
+        return aim in self.true
 
     def conclude(self, step: Step, aim: int) -> int:
         """Like `assume`, for a step whose premises hold."""

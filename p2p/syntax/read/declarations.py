@@ -14,9 +14,8 @@ from p2p.kernel.props import Prop
 from p2p.kernel.theory import Scheme
 from p2p.logic.declarations import Algebraic, Class, Declaration, Synonym, types_in, variables_in
 from p2p.support.errors import ParseError
-from p2p.syntax.read import signatures
-from p2p.syntax.read.compound import QUANTIFIERS, is_term
-from p2p.syntax.read.props import PropReader
+from p2p.syntax.read.grammar import APPLIED, CLOSED, LOOSEST
+from p2p.syntax.read.haskell import Haskell
 from p2p.syntax.read.tokens import Tokens, is_name, only
 
 #: Each of these words is an atom too, but not before a capital.
@@ -30,14 +29,15 @@ _IDLE = re.compile(
 )
 
 
-def is_declaration(text: str) -> bool:
-    return _DECLARATION.match(text) is not None
+def is_declaration(text: str, at: int = 0) -> bool:
+    return _DECLARATION.match(text, at) is not None
 
 
-def is_idle(text: str) -> bool:
-    return _IDLE.match(text) is not None
+def is_idle(text: str, at: int = 0) -> bool:
+    return _IDLE.match(text, at) is not None
 
 
+@lru_cache(maxsize=1 << 16)
 def declared_name(text: str) -> str:
     """Also for a declaration that cannot be read."""
     head = re.split(r"=(?!>)|\bwhere\b", text)[0].rpartition("=>")[2]
@@ -66,49 +66,53 @@ def _value_names(tokens: Tokens) -> list[str]:
             return names if tokens.skip("::") else []
 
 
-def _fields(reader: PropReader) -> list[Prop]:
+def _is_term(word: str) -> bool:
+    return word in ("(", "[") or is_name(word)
+
+
+def _field(reader: Haskell, least: int) -> Prop:
+    """After a strictness mark it is a single name, or in brackets."""
+    return reader.type(reader.expression(CLOSED if reader.tokens.skip("~") else least))
+
+
+def _fields(reader: Haskell) -> list[Prop]:
     tokens, fields = reader.tokens, []
-    while tokens.skip("~") or (is_term(tokens.peek()) and tokens.peek() != "deriving"):
-        fields.append(reader.argument())
+    while tokens.skip("~") or (_is_term(tokens.peek()) and tokens.peek() != "deriving"):
+        fields.append(reader.type(reader.expression(CLOSED)))
     return fields
 
 
-def _record(reader: PropReader) -> tuple[list[Prop], list[str]]:
+def _record(reader: Haskell) -> tuple[list[Prop], list[str]]:
     tokens, fields, selectors = reader.tokens, list[Prop](), list[str]()
     while not tokens.skip("}"):
         if fields:
             tokens.expect(",", "}")
         if not (names := _value_names(tokens)):
             tokens.unexpected("a field, such as `name :: Type`")
-        if tokens.skip("~"):
-            fields += [reader.argument()] * len(names)
-        else:
-            fields += [reader.read()] * len(names)
+        fields += [_field(reader, LOOSEST)] * len(names)
         selectors += names
     return fields, selectors
 
 
 def _is_infix(tokens: Tokens) -> bool:
     at = tokens.at
-    while is_term(tokens.words[at]) or tokens.words[at] in ("~", "."):
+    while _is_term(tokens.words[at]) or tokens.words[at] == "~":
         at = tokens.after(at)
     return tokens.words[at][:1] in (":", "`")
 
 
-def _constructor(reader: PropReader) -> tuple[str, list[Prop], list[str]]:
+def _constructor(reader: Haskell) -> tuple[str, list[Prop], list[str]]:
     tokens = reader.tokens
-    if tokens.peek() in QUANTIFIERS:
+    if tokens.peek() == "forall":
         tokens.refuse("an existential type")
     if _is_infix(tokens):
-        left = reader.argument() if tokens.skip("~") else reader.read()
+        left = _field(reader, APPLIED)
         if tokens.skip("`"):
             name = _capital(tokens, "a constructor")
             tokens.expect("`")
         else:
             name = tokens.take_operator()
-        tokens.words[tokens.at :] = ["<bar>" if w == "|" else w for w in tokens.words[tokens.at :]]
-        right = reader.argument() if tokens.skip("~") else reader.read()
-        tokens.words[tokens.at :] = ["|" if w == "<bar>" else w for w in tokens.words[tokens.at :]]
+        right = _field(reader, APPLIED)
         return name, [left, right], []
     if tokens.peek() == "(" and tokens.peek(1)[:1] == ":":
         tokens.take()
@@ -119,7 +123,7 @@ def _constructor(reader: PropReader) -> tuple[str, list[Prop], list[str]]:
     return (name, *_record(reader)) if tokens.skip("{") else (name, _fields(reader), [])
 
 
-def _algebraic(reader: PropReader, empty: Algebraic) -> Algebraic:
+def _algebraic(reader: Haskell, empty: Algebraic) -> Algebraic:
     tokens, constructors = reader.tokens, dict[str, tuple[Prop, ...]]()
     selectors: dict[str, tuple[str, ...]] = {}
     if tokens.peek() in ("where", "::"):
@@ -145,26 +149,26 @@ def _items(tokens: Tokens) -> list[str]:
         last = tokens.after(tokens.at - 1) - 1
     column, starts = tokens.column(tokens.at), [tokens.at]
     for at in range(tokens.at + 1, last):
-        if tokens.words[at - 1] == ";" or ("\n" in tokens.gap(at) and tokens.column(at) <= column):
+        if tokens.words[at - 1] == ";" or (tokens.begins_line(at) and tokens.column(at) <= column):
             starts.append(at)
     spans = pairwise(tokens.span(at)[0] for at in [*starts, last])
-    return [only(tokens.text, start, end) for start, end in spans]
+    return [only(tokens.plain, start, end) for start, end in spans]
 
 
-def _class(tokens: Tokens, empty: Class) -> Class:
+def _class(reader: Haskell, empty: Class) -> Class:
     """Default definitions are passed over, and so is a method whose type is beyond us."""
-    dependencies, methods = list[str](), dict[str, Scheme]()
+    tokens, dependencies, methods = reader.tokens, list[str](), dict[str, Scheme]()
     while tokens.skip("," if dependencies else "|"):
-        left = " ".join(each.name for each in signatures.parameters(tokens))
+        left = " ".join(each.name for each in reader.parameters())
         tokens.expect("->")
-        dependencies.append(f"{left} -> {' '.join(a.name for a in signatures.parameters(tokens))}")
+        dependencies.append(f"{left} -> {' '.join(a.name for a in reader.parameters())}")
     if tokens.peek() and not tokens.skip("where"):
         tokens.unexpected("where or the end")
     for item in _items(tokens):
-        if not (names := _value_names(own := Tokens(item, latex=False))):
+        if not (names := _value_names(own := (method := Haskell(item)).tokens)):
             continue
         try:
-            _, needs, prop = signatures.scheme(PropReader(own, "haskell", relations=False))
+            _, needs, prop = method.scheme()
         except ParseError as error:
             if error.cause == "unsupported":
                 continue
@@ -176,23 +180,23 @@ def _class(tokens: Tokens, empty: Class) -> Class:
     return empty._replace(methods=methods, dependencies=tuple(dependencies))
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=1 << 16)
 def parse_declaration(text: str) -> Declaration:
     """Raises `ParseError`."""
-    reader = PropReader(tokens := Tokens(text, latex=False), "haskell", relations=False)
+    tokens = (reader := Haskell(text)).tokens
     keyword = tokens.take()
     if tokens.peek() in ("family", "instance"):
         tokens.refuse("a type family")
-    context = signatures.constraints(reader)
-    name, parameters = _capital(tokens, f"the {keyword}"), signatures.parameters(tokens)
+    context = reader.context()
+    name, parameters = _capital(tokens, f"the {keyword}"), reader.parameters()
     if len(set(parameters)) < len(parameters):
         tokens.fail(f"{name} has two parameters with one name", 0)
     found: Declaration
     if keyword == "class":
-        return _class(tokens, Class(name, parameters, context, {}))
+        return _class(reader, Class(name, parameters, context, {}))
     if keyword == "type":
         tokens.expect("=")
-        found = Synonym(name, parameters, reader.read())
+        found = Synonym(name, parameters, reader.type(reader.expression()))
         if tokens.peek():
             tokens.unexpected("'->' or the end")
     else:

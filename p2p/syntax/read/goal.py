@@ -3,26 +3,35 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
-from p2p.kernel.props import Data, implying, subformulas
-from p2p.kernel.theory import LOGIC, Scheme, Theory
+from p2p.kernel.kinds import IllKinded
+from p2p.kernel.props import Atom, Data, Prop, implying, rebuilt, subformulas
+from p2p.kernel.theory import LOGIC, Scheme, Theory, names_in
+from p2p.logic.declarations import Class, Declaration, is_variable, types_in
+from p2p.logic.elaboration import Elaborator
 from p2p.logic.goal import Given, Goal, Imported, Setting
-from p2p.support.errors import P2PError, ParseError
+from p2p.logic.surface import Command, Statement, nodes
+from p2p.logic.telescopes import telescope
+from p2p.logic.theories import Expander, resolved, unfolded
+from p2p.support.errors import GoalError, P2PError, ParseError
 from p2p.support.limits import Tick, no_limit
-from p2p.syntax.names import TERM_KEYWORDS, is_usable_operator
-from p2p.syntax.read.binders import Premise
-from p2p.syntax.read.declarations import is_declaration, is_idle, parse_declaration
-from p2p.syntax.read.resolving import resolved
-from p2p.syntax.read.statements import Statement, parse_premise, parse_statement
-from p2p.syntax.read.tokens import check_length, is_name, only, without_comments
+from p2p.syntax import base
+from p2p.syntax.names import TERM_KEYWORDS, is_usable_operator, unqualified
+from p2p.syntax.read import scripts
+from p2p.syntax.read.comments import blank, visible, without_comments
+from p2p.syntax.read.declarations import declared_name, is_declaration, is_idle, parse_declaration
+from p2p.syntax.read.statements import parse_premise, parse_statement
+from p2p.syntax.read.tokens import check_length, is_name, only
 from p2p.syntax.read.tptp import looks_like_tptp, parse_tptp
-from p2p.syntax.write.props import show_prop
+from p2p.syntax.write.props import as_written, show_prop
 
 _CLASSICAL = Theory(classical=True)
-_DECLARING = ("data", "type", "class")
-_MAY_DECLARE = re.compile(r"\b(data|newtype|type|class)\b")
+_MAY_DECLARE = re.compile(r"(?:data|type|class)\b")
+_SPACES = re.compile(r"\s*")
 
 
 class Source(NamedTuple):
@@ -34,6 +43,12 @@ class Source(NamedTuple):
     problem: str | None = None
     #: The texts of the Haskell declarations that come before it.
     declarations: tuple[str, ...] = ()
+    #: The same for Coq's or Lean's commands.
+    commands: tuple[Command, ...] = ()
+    #: Synonyms of Haskell's that are to be left opaque.
+    opaque: tuple[str, ...] = ()
+    #: Why the file could not be read from here on, if it could not.
+    refusal: str = ""
 
     def placed(self, error: P2PError) -> str:
         """The error's message, after its place in the file."""
@@ -56,7 +71,7 @@ class Hypotheses(NamedTuple):
 
 
 def _with(
-    given: tuple[Given, ...], premises: Sequence[Premise], classical: bool
+    given: tuple[Given, ...], premises: Sequence[Given], classical: bool
 ) -> tuple[Given, ...]:
     """Those without a name are h1, h2, … by their place. A name that is taken gets primes."""
     taken = {*TERM_KEYWORDS, *["em"] * classical, *(each.name for each in given)}
@@ -73,7 +88,7 @@ def _with(
 def read_given(texts: Sequence[str], classical: bool = False) -> Hypotheses:
     if isinstance(texts, str):
         raise P2PError("given takes a list of hypotheses, such as ['f :: a -> b']")
-    premises, schemes, declarations = list[Premise](), list[Scheme](), list[str]()
+    premises, schemes, declarations = list[Given](), list[Scheme](), list[str]()
     for place, text in enumerate(texts, 1):
         try:
             if is_declaration(text):
@@ -82,14 +97,14 @@ def read_given(texts: Sequence[str], classical: bool = False) -> Hypotheses:
                 if not rest.strip():
                     continue
                 text = rest
-            premise, scheme = parse_premise(text)
+            name, written, scheme = parse_premise(text)
         except ParseError as error:
             raise P2PError(f"given {place}: {error}") from error
-        if premise.name and not is_name(premise.name) and not is_usable_operator(premise.name):
-            raise P2PError(f"given {place}: {premise.name} is not a name that Haskell takes")
-        if premise.name and any(premise.name == each.name for each in premises):
-            raise P2PError(f"given {place}: the name {premise.name} is taken")
-        premises.append(premise)
+        if name and not is_name(name) and not is_usable_operator(name):
+            raise P2PError(f"given {place}: {name} is not a name that Haskell takes")
+        if name and any(name == each.name for each in premises):
+            raise P2PError(f"given {place}: the name {name} is taken")
+        premises.append(Given(name, written, scheme.type))
         schemes.append(scheme)
     named = list(zip(_with((), premises, classical), schemes, strict=True))
     given = tuple(each for each, scheme in named if not any(scheme[:2]))
@@ -100,18 +115,140 @@ def read_given(texts: Sequence[str], classical: bool = False) -> Hypotheses:
 def split_declarations(text: str) -> tuple[list[str], str]:
     """Those that a text begins with, and the rest at its own place. Raises `ParseError`."""
     bare, found, start = without_comments(text), [], 0
-    while is_declaration(bare[start:]) or is_idle(bare[start:]):
-        start = len(bare) - len(bare[start:].lstrip())
+    while is_declaration(bare, start) or is_idle(bare, start):
+        start = next(_SPACES.finditer(bare, start)).end()
         column = start - bare.rfind("\n", 0, start) - 1
-        after = re.compile(rf"\n[^\S\n]{{0,{column}}}(?=[^\s=|{{}}])(?!deriving\b)").search(
-            bare, start
-        )
-        end = after.start() if after else len(bare)
-        if not is_idle(own := only(bare, start, end)):
-            parse_declaration(own)
-            found.append(own)
+        after = re.compile(rf"\n[^\S\n]{{0,{column}}}(?=[^\s=|{{}}])(?!deriving\b)")
+        end = next((each.start() for each in after.finditer(bare, start)), len(bare))
+        if not is_idle(bare, start):
+            found.append(own := blank(bare[start - column : start]) + bare[start:end])
+            try:
+                parse_declaration(own)
+            except ParseError:
+                parse_declaration(only(bare, start, end))  # again, for its place
         start = end
     return found, only(bare, start, len(bare)) if start else text
+
+
+def _needed(
+    names: Collection[str], texts: Sequence[str], has_classes: bool, imported: Imported
+) -> dict[str, Declaration]:
+    """Only the declarations that these names lead to count for a goal."""
+    own, found = dict(zip(map(declared_name, texts), texts, strict=True)), dict[str, Declaration]()
+    todo = sorted({*names, *own.keys() & {"Either", "Void"}})
+    for name in todo:  # which grows meanwhile
+        known = base.DECLARATIONS.get(name) or imported.declarations.get(name)
+        module, text = ("", own[name]) if name in own else known or ("", "")
+        if name in found or not text:
+            continue
+        try:
+            declaration = parse_declaration(text)._replace(module=module)
+        except ParseError as error:
+            message = f"the declaration of {name} cannot be read: {error.reason}"
+            raise GoalError(message, error.cause) from error
+        if has_classes or not (module and isinstance(declaration, Class)):
+            found[name] = declaration
+            todo += sorted(names_in(*types_in(declaration)))
+    return found
+
+
+def expander(imported: Imported) -> Callable[[Prop], Prop]:
+    """It writes a library's types as those of a goal are written."""
+    return Expander(_needed([*imported.declarations, "Ordering"], (), True, imported))
+
+
+def _as_imported(prop: Prop, imported: Imported) -> Prop:
+    """`Map.Map` is the `Map` that is in scope, whatever the user's own module calls it."""
+
+    def change(node: Prop) -> Prop:
+        if not isinstance(node, (Atom, Data)) or node.name in imported.types:
+            return node
+        if (name := unqualified(node.name)) == node.name or name not in imported.types:
+            return node
+        return Data(name, *node.operands) if isinstance(node, Data) else Atom(name)
+
+    return rebuilt(prop, change)
+
+
+def _in_haskell(
+    goal: Goal, statement: Statement, source: Source, classes: Collection[str], tick: Tick
+) -> Goal:
+    """With the meanings of Haskell's names, if it has any. `source` has all its declarations."""
+    setting, imported, texts = goal.setting, goal.setting.imported, source.declarations
+    if imported.types:
+        setting = setting._replace(spelt=tuple(_as_imported(p, imported) for p in setting.spelt))
+    schemes = [each for _, _, (_, needs, prop) in setting.constants for each in (*needs, prop)]
+    parts = subformulas(*setting.spelt, *setting.constraints, *schemes, tick=tick)
+    names, facts = {x.name for x in parts if isinstance(x, (Atom, Data))}, [*setting.constraints]
+    is_applied = (x for x in parts if isinstance(x, Data) and x.name not in LOGIC.types)
+    if any("IO" in (x.name, *(getattr(a, "name", "") for a in x.operands)) for x in is_applied):
+        facts += [Data("Monad", Atom("IO"))] * all(declared_name(text) != "IO" for text in texts)
+    has_classes = bool(facts or setting.constants or imported.types or classes)
+    # `Rain -> Wet` has bare atoms, but `Mabye a -> a` has a type that we do not know.
+    capitals = {name for name in names if name[0].isupper()}
+    is_haskell = not statement.is_logic and any(
+        name in base.ABSTRACT
+        or (name[1:2].isalpha() and any(map(is_variable, names)))
+        or statement.dialect == "haskell"
+        for name in capitals
+    )
+    is_known = capitals & (base.ABSTRACT | base.DECLARATIONS.keys())
+    has_data = Data in map(type, parts) or any(" " in name for name in names)
+    if not (texts or has_classes or is_haskell or is_known or has_data):
+        return goal
+    declared = _needed(names | names_in(*facts) | {*classes}, texts, has_classes, imported)
+    declared = {
+        x: each for x, each in declared.items() if x not in source.opaque or not each.module
+    }
+    is_haskell = is_haskell or has_classes or any(not each.module for each in declared.values())
+    goal = goal._replace(setting=setting._replace(declarations=tuple(declared.values())))
+    has_kinds = is_haskell or bool(declared) or statement.dialect == "haskell"
+    try:
+        return resolved(goal, facts, is_haskell, has_kinds, base.ABSTRACT, as_written, tick)
+    except IllKinded as error:
+        [where] = error.args
+        text = as_written(where) if where.size < 30 else "the goal"
+        reason = f"a type has too many or too few arguments in {text}"
+        heads = {"Either" if x == "(|)" else x for x in names_in(where) if where.size < 30}
+        applications = (x for x in nodes(statement.conclusion) if x.parts or x.head[0].isupper())
+        if node := next((x for x in applications if x.head in heads), None):
+            statement.fail(reason, node.at)
+        raise GoalError(reason) from None
+
+
+def _command(text: str, tick: Tick) -> tuple[Statement, tuple[Command, ...]]:
+    """The one statement of a piece of Coq or Lean, and what comes before it."""
+    from p2p.syntax.read import commands
+
+    found, rest = list[tuple[scripts.Span, tuple[Command, ...]]](), text
+    for span, in_force in commands.statements(text):
+        found += [(span, in_force)] if in_force is not None else []
+        rest = rest[: span.start] + blank(rest[span.start : span.after]) + rest[span.after :]
+    if found[1:]:
+        reason = "this is a second statement: put several in a file, and use --file"
+        raise ParseError(reason, text, found[1][0].start)
+    other = re.search(r"\S", without_comments(rest))
+    if other or not found:
+        at = other.start() if other else len(text.rstrip())
+        raise ParseError("expected a statement, such as Lemma or theorem", text, at)
+    return commands.parse_command(text, found[0][0], tick), found[0][1]
+
+
+def _statement(source: Source, tick: Tick) -> tuple[Statement, Source]:
+    """The source gains what its own text declares."""
+    if source.refusal:
+        raise GoalError(source.refusal)
+    check_length(text := source.text)
+    if source.problem is not None or looks_like_tptp(text):
+        return parse_tptp(text, tick)._replace(name=source.problem), source
+    if scripts.has_statement(text):
+        statement, own = _command(visible(text), tick)
+        return statement, source._replace(commands=source.commands + own)
+    declarations, rest = split_declarations(text) if _MAY_DECLARE.search(text) else ([], text)
+    if declarations and not rest.strip():
+        raise ParseError("a goal must follow the declarations", text, len(text.rstrip()))
+    source = source._replace(declarations=(*source.declarations, *declarations))
+    return parse_statement(rest, tick), source
 
 
 def read_goal(
@@ -119,33 +256,46 @@ def read_goal(
     hypotheses: Hypotheses | None = None,
     classical: bool = False,
     tick: Tick = no_limit,
+    classes: Collection[str] = (),
 ) -> Goal:
-    """Raises `GoalError`. The text of a TPTP problem becomes its formula in our own notation."""
-    text, _, _, problem, before = Source(source) if isinstance(source, str) else source
+    """Raises `GoalError`. The text of a TPTP problem becomes its formula in our own notation.
+
+    `classes` are those whose methods a proof may use, though the goal does not mention them.
+    """
     given, constants, declarations, imported = hypotheses or Hypotheses()
-    own: list[str] = []
-    check_length(text)
-    if is_tptp := problem is not None or looks_like_tptp(text):
-        statement = Statement(problem, (), (), parse_tptp(text, tick))
-        text = show_prop(statement.conclusion, "ascii", tick=tick)
+    try:
+        statement, source = _statement(Source(source) if isinstance(source, str) else source, tick)
+    except RecursionError:
+        raise GoalError("binders stand too deep in each other's types", "too large") from None
+    dialect, theory, stated = statement.dialect, _CLASSICAL if classical else LOGIC, None
+    if in_prover := dialect in ("coq", "lean"):
+        if constants or imported.types:
+            raise GoalError(
+                "Coq and Lean goals take no imports or givens with a forall", "unsupported"
+            )
+        show = partial(show_prop, notation=dialect, tick=tick)
+        premises, conclusion, theory, stated = telescope(
+            statement, source.commands, given, show, tick
+        )
+        theory, constraints = replace(theory, classical=classical), tuple[Prop, ...]()
     else:
-        may_declare = any(word in text for word in _DECLARING) and _MAY_DECLARE.search(text)
-        own, rest = split_declarations(text) if may_declare else ([], text)
-        if own and not rest.strip():
-            raise ParseError("a goal must follow the declarations", text, len(text.rstrip()))
-        statement = parse_statement(rest, tick)
-    name, bound, premises, written, is_ambiguous, constraints, is_haskell = statement
-    if premises or bound:  # a file's other lines are blank between a statement and its context
-        text = re.sub(r"\n{3,}", "\n\n", text)
+        elaborate = Elaborator(dialect, statement.fail, tick).type
+        pairs = zip(statement.binders, statement.texts, strict=True)
+        premises = [Given(name, text, elaborate(node)) for (name, node), text in pairs]
+        conclusion = elaborate(statement.conclusion)
+        constraints = tuple(map(elaborate, statement.constraints))
+    text = show_prop(conclusion, "ascii", tick=tick) if dialect == "tptp" else source.text.strip()
     given = _with(given, premises, classical) if premises else given
-    setting = Setting(
-        (*(each.type for each in given), written), constraints, constants, imported=imported
+    spelt = *(each.type for each in given), conclusion
+    setting, written = (
+        Setting(spelt, constraints, constants, imported=imported),
+        implying(spelt[:-1], conclusion),
     )
-    written = implying(setting.spelt[:-1], written)
-    about = bound, len(premises), is_ambiguous, _CLASSICAL if classical else LOGIC, setting
-    goal = Goal(text.strip(), name, given, written, written, *about)
-    texts = *declarations, *before, *own
-    parts = () if is_tptp and not given else subformulas(written, tick=tick)
-    if texts or constraints or constants or imported.types or Data in map(type, parts):
-        return resolved(goal, texts, is_haskell)
-    return goal
+    about = statement.bound, len(premises), statement.is_ambiguous, theory, setting, stated
+    goal = Goal(text, statement.name, given, written, written, *about)
+    if in_prover:
+        return unfolded(goal, show, tick)
+    if dialect == "tptp" and not (given or constants or imported.types):
+        return goal
+    source = source._replace(declarations=(*declarations, *source.declarations))
+    return _in_haskell(goal, statement, source, classes, tick)

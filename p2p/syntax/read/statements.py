@@ -1,29 +1,31 @@
-"""The shapes that a whole goal may have.
+"""The shapes that a whole goal may have, which also say what its dialect is.
 
-    swap :: forall a b. (a, b) -> (b, a)              a formula, with or without its name and forall
-    p -> q, p |- q                                    an argument, or a copy of a proof window
-    Lemma swap : forall A B : Prop, A /\\ B -> B.      a statement of Coq's or Lean's
+    swap :: forall a b. (a, b) -> (b, a)          Haskell, with or without its forall
+    swap : A × B → B × A                          a formula, with or without its name
+    p -> q, p |- q                                an argument, or a copy of a proof window
+    Lemma swap : forall A B : Prop, A /\\ B -> B.  a command of Coq's or Lean's: see `commands`
 
->>> [premise.text for premise in parse_statement("example (p : Prop) (h : p) : p := by").premises]
-['p']
+>>> parse_statement("h : p, q |- p").texts
+('p', 'q')
 """
 
 from __future__ import annotations
 
 import re
-from typing import NamedTuple
 
-from p2p.kernel.props import Prop, equivalence
 from p2p.kernel.theory import Scheme
+from p2p.logic.languages import SORTS
+from p2p.logic.surface import Binder, Node, Statement, nodes
 from p2p.support.limits import Tick, no_limit
-from p2p.syntax.read import scripts
-from p2p.syntax.read.binders import SORTS, Binders, Premise
-from p2p.syntax.read.compound import QUANTIFIERS, after_name
-from p2p.syntax.read.props import Dialect, PropReader
-from p2p.syntax.read.signatures import scheme, signature_name
-from p2p.syntax.read.tokens import BAR, Tokens, is_name
-from p2p.syntax.read.words import begins_operand
+from p2p.syntax.read.comments import without_comments
+from p2p.syntax.read.grammar import Grammar
+from p2p.syntax.read.haskell import Haskell
+from p2p.syntax.read.provers import Coq, Lean, Prover
+from p2p.syntax.read.textbook import Textbook, begins_operand
+from p2p.syntax.read.tokens import Tokens, is_name
 
+#: A line with the premises above it and the conclusion below. Bare underscores are an atom.
+BAR = re.compile(r"(?m)^[^\S\n]*(={4,}|─{3,}|_{4,}\(\d+/\d+\))[^\S\n]*$")
 #: What a proof window has above the hypotheses.
 HEADER = re.compile(r"\s*(\d+ (focused )?(sub)?goals?\b.*|case [\w. ✝]+|Tactic state|Goals? \d+)$")
 #: It has an extension or a folder, and no sign that only a goal would have.
@@ -31,18 +33,7 @@ _FILE_NAME = re.compile(
     r"(?!.*[-=]>|(forall|Goal)\b)([\w~./+ -]*[\w ]\.[a-z]\w{0,4}|[\w~.+-]*(/[\w.+-]+)+/?)"
 )
 _THEREFORE = ("therefore", "Therefore", "THEREFORE")
-
-
-class Statement(NamedTuple):
-    """`bound` has the variables of its `forall` and binders."""
-
-    name: str | None
-    bound: tuple[str, ...]
-    premises: tuple[Premise, ...]
-    conclusion: Prop
-    is_ambiguous: bool = False
-    constraints: tuple[Prop, ...] = ()
-    is_haskell: bool = False
+_TURNSTILES = ("|-", "-||-")
 
 
 def _mark_bar(tokens: Tokens) -> bool:
@@ -55,27 +46,28 @@ def _mark_bar(tokens: Tokens) -> bool:
 def _mark_therefore(tokens: Tokens) -> None:
     """The same for the word, outside brackets and before an operand."""
     words, at = tokens.words, 0
-    if any(word in words for word in _THEREFORE) and not {"Either", *QUANTIFIERS} & {*words}:
+    if any(word in words for word in _THEREFORE) and not {"Either", "forall"} & {*words}:
         while words[at] and not tokens.is_unclosed(at):
             if words[at] in _THEREFORE and (words[at + 1] == "," or begins_operand(words[at + 1])):
                 words[at] = "|-"
             at = tokens.after(at)
 
 
-def _dialect(tokens: Tokens, has_bar: bool) -> Dialect:
-    """That of a goal with no name and no command."""
+def _prover(tokens: Tokens, has_bar: bool) -> type[Prover] | None:
+    """Whose goal this is, if it has types after colons, or is one of Coq's windows."""
     words = tokens.words
     if ":" not in words:
-        return "logic"
-    if SORTS.isdisjoint(words) and words[0] not in QUANTIFIERS:
-        is_window = has_bar and HEADER.match(tokens.plain.lstrip().split("\n")[0])
-        return "coq" if is_window or (has_bar and "====" in tokens.text) else "logic"
-    return "coq" if has_bar or words[0] == "forall" else "lean"
+        return None
+    first = 2 * (words[1] == ":" and not has_bar and "|-" not in words)
+    if ":" in words[first:] and (words[first] == "forall" or not SORTS.isdisjoint(words)):
+        return Coq if has_bar or tokens.raw[first] == "forall" else Lean
+    is_window = has_bar and HEADER.match(tokens.plain.lstrip().split("\n")[0])
+    return Coq if is_window or (has_bar and "====" in tokens.text) else None
 
 
 def _skip_line(tokens: Tokens) -> None:
     tokens.take()
-    while tokens.peek() and "\n" not in tokens.gap(tokens.at):
+    while tokens.peek() and not tokens.begins_line(tokens.at):
         tokens.take()
 
 
@@ -87,42 +79,85 @@ def _skip_number(tokens: Tokens) -> None:
         tokens.at += 3
 
 
-def _has_names(tokens: Tokens, commas: bool) -> bool:
-    at = tokens.at
-    while is_name(tokens.words[at]) and tokens.words[at] not in QUANTIFIERS:
+def _names(tokens: Tokens, commas: bool) -> list[str]:
+    """Pass the names of a premise and their colon, if it has any."""
+    at, names = tokens.at, []
+    while is_name(tokens.words[at]) and tokens.words[at] != "forall":
+        names.append(tokens.words[at])
         if tokens.words[at + 1] == ":":
-            return True
+            tokens.at = at + 2
+            return names
         at += 2 if commas and tokens.words[at + 1] == "," else 1
-        if "\n" in tokens.gap(at):
+        if tokens.begins_line(at):
             break
-    return False
+    return []
 
 
-def _argument(binders: Binders, has_bar: bool) -> Prop:
-    tokens, turnstiles = binders.tokens, ("|-", "-||-")
+def _formula(reader: Grammar) -> Node:
+    """In a window, a colon belongs to a hypothesis."""
+    return reader.expression(reader.infix[":"].level + 1 if ":" in reader.infix else 0)
+
+
+def _premises(reader: Grammar, has_bar: bool) -> tuple[list[Binder], list[str]]:
+    """All up to the turnstile, with their texts."""
+    tokens, binders, texts = reader.tokens, list[Binder](), list[str]()
     for line in tokens.plain.strip().split("\n")[:-1]:
         if line.strip() and not HEADER.match(line):
             break
         if line.strip():
             _skip_line(tokens)
-    braces = tokens.peek() == "{" and tokens.words[tokens.after(tokens.at)] in turnstiles
+    braces = tokens.peek() == "{" and tokens.words[tokens.after(tokens.at)] in _TURNSTILES
     tokens.at += braces
     _skip_number(tokens)
-    while tokens.peek() not in ("}", *turnstiles):
-        names = binders.names(has_bar) if _has_names(tokens, has_bar) else []
-        tokens.at += bool(names)
-        binders.premise(names)
-        is_over = tokens.peek() in ("}", *turnstiles) or "\n" in tokens.gap(tokens.at)
+    while tokens.peek() not in ("}", *_TURNSTILES):
+        names, start = _names(tokens, has_bar) or [""], tokens.at
+        if isinstance(reader, Textbook):
+            reader.bound.update(names)
+        node = _formula(reader)
+        binders += (Binder(name, node) for name in names)
+        texts += [tokens.written(start, tokens.at)] * len(names)
+        is_over = tokens.peek() in ("}", *_TURNSTILES) or tokens.begins_line(tokens.at)
         if not tokens.skip(",", ";", ".") and not is_over:
             tokens.unexpected("a connective, ',' or '|-'")
         _skip_number(tokens)
     if braces:
         tokens.expect("}")
+    return binders, texts
+
+
+def _conclusion(reader: Grammar) -> Statement:
+    """A formula. In Haskell and the textbook, a `forall` around the whole only names variables."""
+    tokens, start, bound = reader.tokens, reader.tokens.at, list[str]()
+    if not isinstance(reader, Haskell):
+        return Statement(reader.DIALECT, tokens.fail, _formula(reader))
+    while tokens.skip("forall"):
+        while (name := tokens.peek(tokens.peek() in ("(", "{"))) and reader.is_leaf(name):
+            bound.append(name)
+            tokens.at = tokens.after(tokens.at)
+        if not tokens.skip(".", ","):
+            tokens.refuse("a quantifier (but for `forall names,` around the whole goal)", start)
+    if isinstance(reader, Textbook):
+        reader.bound.update(bound)
+    constraints, node = reader.constrained(bool(bound))
+    found = Statement("haskell", tokens.fail, node, bound=tuple(bound), constraints=constraints)
+    if not isinstance(reader, Textbook) or constraints:
+        return found
+    # Textbooks differ on how far ∀x reaches. `forall m a. m a` binds its head too: a type.
+    if not reader.arguments.isdisjoint(bound):
+        applied = {each.head for each in nodes(node) if each.parts}
+        if tokens.raw[start] == "∀" or applied.isdisjoint(bound):
+            tokens.refuse("a quantifier over individuals", start)
+    return found._replace(dialect="textbook")
+
+
+def _argument(reader: Grammar, has_bar: bool) -> Statement:
+    tokens, (binders, texts) = reader.tokens, _premises(reader, has_bar)
     if tokens.peek() == "-||-":
-        if len(binders.premises) != 1:
+        if len(binders) != 1:
             tokens.fail("this sign needs one formula on each side")
         tokens.take()
-        return equivalence(binders.premises.pop().type, binders.conclusion())
+        other = _conclusion(reader)
+        return other._replace(conclusion=Node("<->", (binders[0].type, other.conclusion), 0))
     if has_bar and tokens.raw[tokens.at][0] in "=─_":
         _skip_line(tokens)
         tokens.skip("|-")
@@ -130,93 +165,53 @@ def _argument(binders: Binders, has_bar: bool) -> Prop:
         tokens.expect("|-")
         if tokens.raw[tokens.at - 1] in _THEREFORE:
             tokens.skip(",")
-    conclusion = binders.conclusion()
+    statement = _conclusion(reader)
     tokens.skip(".")
     if tokens.peek() in (",", ";"):
         tokens.fail("an argument has one conclusion: join several with a connective")
-    return conclusion
-
-
-def _script(binders: Binders) -> tuple[str | None, Prop]:
-    """Declarations, and then one statement. Its proof is passed over."""
-    tokens, name = binders.tokens, None
-    while (command := tokens.peek()) not in scripts.STATEMENTS:
-        if command in scripts.DECLARATIONS:
-            tokens.take()
-            _declaration(binders)
-        elif command in scripts.IDLE | scripts.OPENERS:
-            _skip_line(tokens)
-        elif command in scripts.MODIFIERS:
-            tokens.take()
-        elif command == "@" and tokens.peek(1) == "[":
-            tokens.at = tokens.after(tokens.at + 1)
-        else:
-            tokens.unexpected("a statement, such as Lemma or theorem")
-    if tokens.take() != "Goal":
-        if command != "example" and is_name(tokens.peek()):
-            start, tokens.at = tokens.at, after_name(tokens, tokens.at)
-            name = tokens.written(start, tokens.at)
-        binders.several()
-        tokens.expect(":")
-    conclusion = binders.conclusion()
-    if tokens.peek() and not tokens.skip(".", ":="):
-        tokens.unexpected("a connective, '.' or ':='")
-    while word := tokens.peek():
-        begins = "\n" in tokens.gap(tokens.at) or tokens.peek(-1) == "."
-        if begins and word in scripts.STATEMENTS:
-            tokens.fail("this is a second statement: put several in a file, and use --file")
-        tokens.take()
-    return name, conclusion
-
-
-def _declaration(binders: Binders) -> None:
-    """Lean's has no full stop, and the next command must not be taken for a bare name."""
-    tokens = binders.tokens
-    if tokens.peek() not in ("(", "{", "["):
-        names = binders.names(commas=True)
-        tokens.expect(":")
-        binders.premise(names)
-    binders.groups()
-    tokens.skip(".")
+    return statement._replace(binders=tuple(binders), texts=tuple(texts))
 
 
 def parse_statement(text: str, tick: Tick = no_limit) -> Statement:
-    """Raises `ParseError`."""
-    tokens = Tokens(text, tick=tick)
+    """Any goal but a command of Coq's or Lean's. Raises `ParseError`."""
+    reader: Grammar = (textbook := Textbook(text, tick))
     if len(text) < 500 and _FILE_NAME.fullmatch(text.strip()):
-        tokens.fail("this looks like the name of a file: to read goals from one, use --file")
-    name = signature_name(tokens)
-    if not name and (prover := scripts.prover_of(tokens)):
-        binders = Binders(PropReader(tokens, prover))
-        name, conclusion = _script(binders)
+        reader.tokens.fail("this looks like the name of a file: to read goals from one, use --file")
+    has_bar = _mark_bar(reader.tokens)
+    if textbook.signature_name():
+        name = (reader := Haskell(text, tick)).signature_name()
+    elif prover := _prover(reader.tokens, has_bar):
+        (reader := prover(without_comments(text), tick)).has_layout, name = True, None
+        _mark_bar(reader.tokens)
     else:
-        has_bar = _mark_bar(tokens)
-        _mark_therefore(tokens)
-        binders = Binders(PropReader(tokens, "haskell" if name else _dialect(tokens, has_bar)))
-        if "|-" in (rest := tokens.words[tokens.at :]) or "-||-" in rest:
-            conclusion = _argument(binders, has_bar)
-        else:
-            conclusion = binders.conclusion()
-            if binders.reader.in_prover:
-                tokens.skip(".")
-    if tokens.peek():
-        tokens.unexpected("a connective or the end")
-    premises, reader = binders.hypotheses(conclusion), binders.reader
-    about = reader.is_ambiguous, binders.constraints, reader.dialect == "haskell"
-    return Statement(name, tuple(binders.bound), premises, conclusion, *about)
+        name = None
+        _mark_therefore(reader.tokens)
+    tokens = reader.tokens
+    if any(sign in tokens.words[tokens.at :] for sign in _TURNSTILES):
+        statement = _argument(reader, has_bar)
+    else:
+        if not name and is_name(tokens.peek()) and tokens.peek(1) == ":":
+            name, tokens.at = tokens.peek(), 2
+        if isinstance(reader, Prover):
+            reader.has_layout = False
+        statement = _conclusion(reader)
+        tokens.skip(*["."] * isinstance(reader, Prover))
+    reader.end()
+    is_ambiguous = textbook.is_ambiguous and statement.dialect == "textbook"
+    return statement._replace(name=name, is_ambiguous=is_ambiguous, is_logic=textbook.is_logic)
 
 
-def parse_premise(text: str) -> tuple[Premise, Scheme]:
-    """`f :: forall a. a -> b`, `H : p` or a bare formula. Raises `ParseError`."""
-    tokens = Tokens(text)
-    name = signature_name(tokens)
-    reader = PropReader(tokens, "haskell" if name else "logic")
+def parse_premise(text: str) -> tuple[str, str, Scheme]:
+    """The name, text and type of `f :: forall a. a -> b`, `H : p` or a bare formula."""
+    reader: Haskell = Haskell(text)
+    if not (name := reader.signature_name()):
+        reader = Textbook(text)
+    tokens = reader.tokens
     if not name and is_name(tokens.peek()) and tokens.peek(1) == ":":
         name, tokens.at = tokens.peek(), 2
     start = tokens.at
-    if tokens.peek() in QUANTIFIERS and ("." not in tokens.words or tokens.peek(-1) == ":"):
+    if tokens.peek() == "forall" and ("." not in tokens.words or tokens.peek(-1) == ":"):
         tokens.refuse("a quantifier in a hypothesis (but for `name :: forall a. …`)")
-    found = scheme(reader)
-    if tokens.peek():
-        tokens.unexpected("a connective or the end")
-    return Premise(name or "", tokens.written(start, tokens.at), found.type), found
+    scheme = reader.scheme()
+    reader.end()
+    return name or "", tokens.written(start, tokens.at), scheme

@@ -1,4 +1,6 @@
-"""Reading a term in Haskell or lambda notation. `_`, `_name` and `[]` are holes.
+"""The grammar of terms: Haskell's expressions with their layout, and lambda notation.
+
+A pattern is read as an expression. `_`, `_name` and `[]` are holes.
 
 >>> parse_term(r"\\f x -> f x _") == parse_term("λg. λy. (g y) []")
 True
@@ -9,34 +11,28 @@ True
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import reduce
-from typing import NamedTuple
+from itertools import takewhile
 
-from p2p.kernel.terms import (
-    Abs,
-    Absurd,
-    App,
-    Constant,
-    Em,
-    Hole,
-    Let,
-    Ref,
-    Term,
-    Unit,
-    children,
-    subterms,
-    with_children,
-)
+from p2p.kernel.terms import Term
 from p2p.kernel.theory import tuple_name
-from p2p.logic.variables import abstracted, close
+from p2p.logic.expressions import Expressions
+from p2p.logic.surface import Node
+from p2p.logic.variables import close
+from p2p.logic.vocabulary import Vocabulary
 from p2p.support.limits import Recursion, evaluate
 from p2p.syntax.base import FIXITIES
-from p2p.syntax.read.loops import Loop
-from p2p.syntax.read.patterns import KEYWORDS, Patterns, Row, Scope, Tests
-from p2p.syntax.read.tokens import Tokens, is_name
-from p2p.syntax.read.vocabulary import Vocabulary
+from p2p.syntax.read import comments
+from p2p.syntax.read.tokens import Tokens, is_name, lexicon
 
+_SIGN = r"[-!#$%&*+./<=>?@^|~:]"
+_LEXICON = lexicon(
+    rf"(?!λ)[^\W\d][\w'✝]*|\d+|{_SIGN}+",
+    {"λ": "\\", "→": "->", "←": "<-", "∷": "::"},
+    "",
+    comments.ANY,
+)
+_KEYWORDS = frozenset("case of let in if then else do where".split())
+_RESERVED = frozenset("-> <- = | :: @ .. ~ !".split())
 #: Names that stand for these terms unless they are bound.
 _PRELUDE = {
     "id": r"\x -> x",
@@ -48,289 +44,251 @@ _PRELUDE = {
     "uncurry": r"\f (x, y) -> f x y",
     "maybe": r"\d f m -> case m of { Nothing -> d; Just x -> f x }",
     "either": r"\f g e -> case e of { Left x -> f x; Right y -> g y }",
+    "not": r"\b -> if b then False else True",
+    "(&&)": r"\a b -> if a then b else False",
+    "(||)": r"\a b -> if a then True else b",
+    "otherwise": "True",
 }
-_NOT_OPERATORS = ("", "->", "=", "|", "::", "@")
 
 
-class Place(NamedTuple):
-    """A node's first token and its scope. The node is here so that its `id` stays its own."""
-
-    at: int
-    scope: Scope
-    node: Term
+def _apply(function: Node, *arguments: Node) -> Node:
+    for each in arguments:
+        function = Node("<apply>", (function, each), min(function.at, each.at))
+    return function
 
 
-class _Waiting(NamedTuple):
-    """A constructor or the like that lacks so many arguments."""
+class _Parser:
+    def __init__(self, text: str) -> None:
+        self.tokens = Tokens(text, _LEXICON)
+        #: The column of the block that is being read, and the token at which its item began.
+        self._block = -1, 0
 
-    build: Callable[..., Term]
-    missing: int
-    arguments: tuple[Term, ...] = ()
+    def peek(self) -> str:
+        """The next token, unless layout puts it outside the present item."""
+        tokens, (column, first) = self.tokens, self._block
+        is_outside = tokens.at > first and tokens.begins_line(tokens.at)
+        return "" if is_outside and tokens.column(tokens.at) <= column else tokens.peek()
 
-
-class TermReader:
-    """It gives a term with names. `places` has most nodes, by their `id`."""
-
-    def __init__(self, text: str, vocabulary: Vocabulary | None = None) -> None:
-        self.tokens, self.vocabulary = Tokens(text, lambdas=True), vocabulary or Vocabulary()
-        self.patterns = Patterns(self.tokens, self.vocabulary)
-        self.places: dict[int, Place] = {}
-        self._waiting: dict[int, tuple[_Waiting, Term]] = {}
-        self._loops: dict[int, Loop] = {}
-
-    def read(self, free: Sequence[str] = ()) -> Term:
-        """The term, under one binder for each of `free`. Raises `ParseError`."""
-        scope = [(name, self.patterns.fresh()) for name in free]
-        term = evaluate(self._term(tuple(reversed(scope))))
-        if self.tokens.peek():
-            self.tokens.unexpected("the end")
-        return abstracted([x for _, x in scope], term)
-
-    def _placed(self, term: Term, at: int, scope: Scope) -> Term:
-        self.places.setdefault(id(term), Place(at, scope, term))
-        return term
-
-    def _function(self, waiting: _Waiting) -> Term:
-        names = [self.patterns.fresh() for _ in range(waiting.missing)]
-        term = abstracted(names, waiting.build(*waiting.arguments, *map(Ref, names)))
-        if names:
-            self._waiting[id(term)] = waiting, term
-        return term
-
-    def _apply(self, function: Term, argument: Term) -> Term:
-        if id(function) in self._waiting:
-            (build, missing, arguments), _ = self._waiting[id(function)]
-            return self._function(_Waiting(build, missing - 1, (*arguments, argument)))
-        is_mapped = isinstance(function, App) and function.function == Constant("fmap")
-        head = function.argument if is_mapped and isinstance(function, App) else function
-        if isinstance(head, Ref) and head.name in self._loops:
-            return self._loops[head.name].result(argument, is_mapped, self.places[id(head)].at)
-        return App(function, argument)
-
-    def _row(self, variables: Sequence[int], scope: Scope, *arrows: str) -> Recursion[Row]:
-        """Patterns for these variables, and a body. An equation or a lambda has simple ones."""
-        at, tests = self.tokens.at, Tests()
-        for x in variables:
-            pattern = yield self.patterns.simple() if "=" in arrows else self.patterns.whole()
-            scope = self.patterns.bind(pattern, x, scope, tests)
-        self.tokens.expect(*arrows)
-        return Row(at, tests, (yield self._term(scope)))
-
-    def _lambda(self, scope: Scope) -> Recursion[Term]:
-        tokens, at, x, tests = self.tokens, self.tokens.at, self.patterns.fresh(), Tests()
-        if tokens.skip("case"):
-            return self._placed(Abs((yield self._branches(Ref(x), scope)), names=(x,)), at, scope)
-        inner = self.patterns.bind((yield self.patterns.simple()), x, scope, tests)
-        if tokens.skip("->", "."):
-            body = yield self._term(inner)
-        elif self.patterns.begins_simple():
-            body = yield self._lambda(inner)
-        else:
-            tokens.unexpected("a variable, '->' or '.'")
-        body = yield self.patterns.all_of([Row(at, tests, body)])
-        return self._placed(Abs(body, names=(x,)), at, scope)
-
-    def _parameters(self) -> int:
-        """How many stand between the next token and `=`, if that begins an equation."""
-        tokens, at, number = self.tokens, self.tokens.at + 1, 0
-        while tokens.words[at] in ("(", "[", "@") or is_name(tokens.words[at]):
-            at, number = tokens.after(at), number + (-1 if tokens.words[at] == "@" else 1)
-        is_variable = is_name(tokens.peek()) and not tokens.peek()[0].isupper()
-        return number if is_variable and tokens.words[at] == "=" else 0
-
-    def _equations(self, x: int, scope: Scope) -> Recursion[Term]:
-        tokens, name, rows = self.tokens, self.tokens.peek(), []
-        first, *others = variables = [self.patterns.fresh() for _ in range(self._parameters())]
-        loop = self._loops[x] = Loop(self.patterns, name, tokens.at, first)
-        while tokens.peek() == name and self._parameters() == len(variables):
-            tokens.take()
-            rows.append((yield self._row(variables, scope, "=")))
-            tokens.skip(";")
-        del self._loops[x]
-        body = abstracted(others, (yield self.patterns.all_of(rows)))
-        for node in subterms(body):
-            if node == Ref(x):
-                loop.refuse(self.places[id(node)].at)
-        return loop.function(body)
-
-    def _let(self, scope: Scope) -> Recursion[Term]:
-        tokens, x, tests = self.tokens, self.patterns.fresh(), Tests()
-        is_braced, at = tokens.skip("{"), tokens.at
-        if self._parameters():
-            inner = ((tokens.peek(), x), *scope)
-            value = self._placed((yield self._equations(x, inner)), at, scope)
-        else:
-            inner = self.patterns.bind((yield self.patterns.whole()), x, scope, tests)
-            tokens.expect("=")
-            value = yield self._term(scope)
-        for word in ["}"] * is_braced + ["in"]:
-            tokens.expect(word)
-        body = yield self.patterns.all_of([Row(at, tests, (yield self._term(inner)))])
-        return Let(value, body, names=(x,))
-
-    def _branches(self, subject: Term, scope: Scope) -> Recursion[Term]:
-        """Without braces, a `case` ends once it has every constructor."""
-        tokens, is_braced, rows = self.tokens, self.tokens.skip("{"), list[Row]()
-        if tokens.peek() == "}" and is_braced:
-            tokens.take()
-            return self.vocabulary.empty_case(subject)
-        loops = (loop for loop in self._loops.values() if not loop.is_open)
-        x = self.patterns.fresh()
-        if loop := next((each for each in loops if subject == Ref(each.parameter)), None):
-            x, loop.is_open = loop.parameter, True
-        while True:
-            rows.append((yield self._row([x], scope, "->")))
-            is_whole = (yield self.patterns.compiled(rows)) is not None
-            if is_whole and not (is_braced and tokens.peek() == ";" and tokens.peek(1) != "}"):
+    def block(self, item: Callable[[], Recursion[Node]]) -> Recursion[list[Node]]:
+        tokens, outer, items = self.tokens, self._block, []
+        is_braced = tokens.skip("{")
+        column = -1 if is_braced else tokens.column(tokens.at)
+        while self._begins_operand(tokens.peek(), or_open=True) and (
+            is_braced or column > outer[0]
+        ):
+            self._block = column, tokens.at
+            items.append((yield item()))
+            is_next = tokens.begins_line(tokens.at) and tokens.column(tokens.at) == column
+            if not is_next and self.peek() != ";":
                 break
-            tokens.skip(";")
-            if not is_whole and not self.patterns.begins_simple():
-                tokens.unexpected(repr(self.patterns.missing))
+            while tokens.skip(";"):
+                pass
+        self._block = outer
         if is_braced:
-            tokens.skip(";")
             tokens.expect("}")
-        term = yield self.patterns.all_of(rows)
-        if (x in self.patterns.named and subject != Ref(x)) or not rows[0].tests:
-            return Let(subject, term, names=(x,))
-        return replace(with_children(term, [subject, *children(term)[1:]]), names=term.names)
+        elif not items:
+            tokens.unexpected("a variable, a pattern or '{'")
+        return items
 
-    def _open_ended(self, scope: Scope) -> Recursion[Term]:
+    def _begins_operand(self, word: str, or_open: bool = False) -> bool:
+        if word in _KEYWORDS or word == "\\":
+            return or_open and word in ("\\", "case", "let", "if", "do")
+        return word in ("(", "[") or is_name(word) or word.isdigit()
+
+    def _right_side(self, sign: str) -> Recursion[Node]:
+        """With its guards, of which the last must be `otherwise`, and its `where`."""
+        tokens, guards = self.tokens, []
+        while self.peek() == "|":
+            tokens.take()
+            condition = yield self.expression()
+            tokens.expect(sign)
+            guards.append((condition, (yield self.expression())))
+        if not guards:
+            if tokens.peek() == "::":
+                tokens.refuse("a type signature in a term")
+            tokens.expect(sign)
+            return (yield self.with_where((yield self.expression())))
+        last, body = guards.pop()
+        if last.head not in ("otherwise", "True"):
+            tokens.refuse("a last guard that is not otherwise", last.at)
+        for condition, value in reversed([*guards, (last, body)]):
+            body = Node("<if>", (condition, value, body), condition.at)
+        return (yield self.with_where(body))
+
+    def with_where(self, body: Node) -> Recursion[Node]:
+        if self.peek() != "where":
+            return body
+        self.tokens.take()
+        return Node("<let>", (*(yield self.block(self.equation)), body), body.at)
+
+    def equation(self, sign: str = "=") -> Recursion[Node]:
+        at, left = self.tokens.at, (yield self.expression())
+        return Node(sign, (left, (yield self._right_side(sign))), at)
+
+    def _branches(self, subject: Node, at: int) -> Recursion[Node]:
+        return Node("<case>", (subject, *(yield self.block(lambda: self.equation("->")))), at)
+
+    def _lambda(self, at: int) -> Recursion[Node]:
+        """After `λ x.` any name is a variable, and each may hide the one before."""
+        tokens, patterns = self.tokens, list[Node]()
+        if tokens.skip("case"):
+            x = Node("_ subject", (), at)
+            return Node("<lambda>", (x, (yield self._branches(x, at))), at)
+        while not patterns or self._begins_operand(tokens.peek()):
+            patterns.append((yield self._operand()))
+        is_dotted = tokens.peek() == "."
+        if not tokens.skip("->", "."):
+            tokens.unexpected("a variable, '->' or '.'")
+        body = yield self.expression()
+        if not is_dotted:
+            return Node("<lambda>", (*patterns, body), at)
+        for each in reversed(patterns):
+            each = Node("<variable>", (each,), each.at) if is_name(each.head) else each
+            body = Node("<lambda>", (each, body), each.at)
+        return body
+
+    def _statement(self) -> Recursion[Node]:
+        tokens, at = self.tokens, self.tokens.at
+        if tokens.skip("let"):
+            equations = yield self.block(self.equation)
+            if tokens.skip("in"):
+                return Node("<let>", (*equations, (yield self.expression())), at)
+            return Node("let", tuple(equations), at)
+        left = yield self.expression()
+        return Node("<-", (left, (yield self.expression())), at) if tokens.skip("<-") else left
+
+    def _do(self, at: int) -> Recursion[Node]:
+        *statements, rest = (yield self.block(self._statement)) or [Node("let", (), at)]
+        if rest.head in ("let", "<-"):
+            self.tokens.fail("a do block must end with an expression", rest.at)
+        for head, parts, at in reversed(statements):
+            if head == "let":
+                rest = Node("<let>", (*parts, rest), at)
+            elif head == "<-":
+                rest = _apply(
+                    Node("(>>=)", (), at), parts[1], Node("<lambda>", (parts[0], rest), at)
+                )
+            else:
+                rest = _apply(Node("(>>)", (), at), Node(head, parts, at), rest)
+        return rest
+
+    def _open_ended(self) -> Recursion[Node]:
         """One that reaches as far to the right as it can, or else an application."""
         tokens, at = self.tokens, self.tokens.at
-        term: Term
         if tokens.skip("\\"):
-            term = yield self._lambda(scope)
-        elif tokens.skip("let"):
-            term = yield self._let(scope)
-        elif tokens.skip("if"):
-            subject = yield self._term(scope)
-            tokens.expect("then")
-            if_so = yield self._term(scope)
-            tokens.expect("else")
-            arms = {"False": ((), (yield self._term(scope))), "True": ((), if_so)}
-            term = self.vocabulary.opened(subject, arms)
-        elif tokens.skip("case"):
-            subject = yield self._term(scope)
+            return (yield self._lambda(at))
+        if tokens.skip("do"):
+            return (yield self._do(at))
+        if tokens.skip("let"):
+            equations = yield self.block(self.equation)
+            tokens.expect("in")
+            return Node("<let>", (*equations, (yield self.expression())), at)
+        if tokens.skip("if"):
+            parts = [(yield self.expression())]
+            for word in ("then", "else"):
+                tokens.expect(word)
+                parts.append((yield self.expression()))
+            return Node("<if>", tuple(parts), at)
+        if tokens.skip("case"):
+            subject = yield self.expression()
             tokens.expect("of")
-            term = yield self._branches(subject, scope)
-        else:
-            term = yield self._operand(scope)
-            while self._more_operands():
-                term = self._placed(self._apply(term, (yield self._operand(scope))), at, scope)
-        return self._placed(term, at, scope)
+            return (yield self._branches(subject, at))
+        node = yield self._operand()
+        while self._begins_operand(self.peek()):
+            node = _apply(node, (yield self._operand()))
+        return node
 
-    def _operator(self) -> tuple[str, int]:
-        """The name of the next one, if any, and the token after it."""
-        tokens = self.tokens
-        if tokens.peek() == "`" and tokens.peek(2) == "`":
-            return tokens.peek(1), tokens.at + 3
-        if (signs := tokens.operator().partition("\\")[0]) in _NOT_OPERATORS:
-            return "", tokens.at
-        return f"({signs})", tokens.first_from(tokens.span(tokens.at)[0] + len(signs))
+    def _operator(self) -> tuple[Node, int] | None:
+        """The next one, if any, and the token after it."""
+        tokens, word = self.tokens, self.peek()
+        if word == "`" and tokens.peek(2) == "`":
+            return Node(tokens.peek(1), (), tokens.at), tokens.at + 3
+        is_sign = word and word[0] in _SIGN[1:-1] and word not in _RESERVED
+        return (Node(f"({word})", (), tokens.at), tokens.at + 1) if is_sign else None
 
-    def _term(self, scope: Scope, least: int = 0) -> Recursion[Term]:
-        tokens, start = self.tokens, self.tokens.at
-        term = yield self._open_ended(scope)
-        while (found := self._operator())[0]:
-            (name, after), at = found, tokens.at
-            level, _, right = FIXITIES.get(name, (9, 9, 10))
+    def expression(self, least: int = 0) -> Recursion[Node]:
+        tokens, node, tightest = self.tokens, (yield self._open_ended()), 10
+        while found := self._operator():
+            (operator, after), (level, left, right) = found, FIXITIES.get(found[0].head, (9, 9, 10))
             if level < least or tokens.words[after] == ")":
                 break
-            tokens.at = after
-            function = self._apply(self._named(name, at, scope), term)
-            term = self._placed(
-                self._apply(function, (yield self._term(scope, right))), start, scope
-            )
-        return term
+            if tightest < left:
+                tokens.fail("parentheses must say how this groups with what is before it")
+            tokens.at, tightest = after, level
+            node = _apply(operator, node, (yield self.expression(right)))
+        return node
 
-    def _more_operands(self) -> bool:
-        """What begins the next branch or equation is not one."""
-        tokens, word, at = self.tokens, self.tokens.peek(), self.tokens.at
-        if not (self.patterns.begins_simple() or word.isdigit()):
-            return False
-        if "\n" in tokens.text and "\n" in tokens.gap(at):
-            while tokens.words[at] in ("(", "[", "@", ":", "|") or is_name(tokens.words[at]):
-                if tokens.words[at] in KEYWORDS or (at > tokens.at and "\n" in tokens.gap(at)):
-                    return True
-                at = tokens.after(at)
-            return tokens.words[at] not in ("->", "=")
-        for _ in range(1 + family[word]) if (family := self.vocabulary.family(word)) else ():
-            at = tokens.after(at) if tokens.words[at] else at
-        return tokens.words[at] != "->"
-
-    def _named(self, name: str, at: int, scope: Scope) -> Term:
-        term = next((Ref(x) for text, x in scope if text == name), None) or self._global(name, at)
-        return self._placed(term, at, scope)
-
-    def _global(self, name: str, at: int) -> Term:
-        vocabulary, theory = self.vocabulary, self.vocabulary.theory
-        if family := vocabulary.family(name):
-            return self._function(_Waiting(lambda *x: vocabulary.built(name, x), family[name]))
-        if vocabulary.is_haskell and (name in theory.constants or (name == "fmap" and self._loops)):
-            return Constant(name)
-        if selector := vocabulary.selector(name):
-            return self._function(_Waiting(selector, 1))
-        if name == "absurd":
-            return self._function(_Waiting(Absurd, 1))
-        if name == "($)":
-            return self._function(_Waiting(self._apply, 2))
-        if name == "(.)":
-            return self._function(_Waiting(lambda f, g, x: self._apply(f, self._apply(g, x)), 3))
-        if name in _PRELUDE:
-            return close(TermReader(_PRELUDE[name], vocabulary).read())
-        if name[0] == "_":
-            return Hole()
-        if name == "em" and theory.classical:
-            return Em()
-        hint = ": excluded middle needs classical logic" * (name == "em")
-        return self.tokens.fail(f"the variable {name} is not bound{hint}", at)
-
-    def _operand(self, scope: Scope) -> Recursion[Term]:
+    def _operand(self) -> Recursion[Node]:
         tokens, at, word = self.tokens, self.tokens.at, self.tokens.peek()
-        if word not in ("(", "["):
-            if not (self.patterns.begins_simple() or word.isdigit()):
-                tokens.unexpected("a variable, a hole or '('")
-            return self._named(tokens.take(), at, scope)
+        if not self._begins_operand(word):
+            tokens.unexpected("a variable, a hole or '('")
         tokens.take()
-        if word == "[" and not self.vocabulary.has_lists:
-            tokens.expect("]")
-            return self._placed(Hole(), at, scope)
-        term = yield self._list(scope) if word == "[" else self._in_parentheses(scope)
+        if word not in ("(", "["):
+            name = Node(word, (), at)
+            return Node("<as>", (name, (yield self._operand())), at) if tokens.skip("@") else name
+        outer, self._block = self._block, (-1, 0)
+        node = (
+            Node("<list>", (yield self._several()), at)
+            if word == "["
+            else (yield self._bracketed(at))
+        )
+        self._block = outer
+        if tokens.peek() == "::":
+            tokens.refuse("a type signature in a term")
         tokens.expect("]" if word == "[" else ")")
-        return self._placed(term, at, scope)
+        return node
 
-    def _several(self, scope: Scope) -> Recursion[list[Term]]:
-        parts = [] if self.tokens.peek() in (")", "]") else [(yield self._term(scope))]
+    def _several(self) -> Recursion[tuple[Node, ...]]:
+        parts = [] if self.tokens.peek() in (")", "]") else [(yield self.expression())]
         while self.tokens.skip(","):
-            parts.append((yield self._term(scope)))
-        return parts
+            parts.append((yield self.expression()))
+        return tuple(parts)
 
-    def _list(self, scope: Scope) -> Recursion[Term]:
-        built, parts = self.vocabulary.built, (yield self._several(scope))
-        return reduce(lambda rest, first: built("(:)", [first, rest]), parts[::-1], built("[]", []))
-
-    def _in_parentheses(self, scope: Scope) -> Recursion[Term]:
+    def _bracketed(self, at: int) -> Recursion[Node]:
         """A tuple, an operator by itself, or one with an operand on either side."""
-        tokens, at, (name, after) = self.tokens, self.tokens.at, self._operator()
-        while tokens.skip(","):
-            name, after = tuple_name(tokens.at - at + 1), tokens.at
-        if name:
-            tokens.at, function = after, self._named(name, at, scope)
+        tokens = self.tokens
+        if tokens.peek() == ",":
+            while tokens.skip(","):
+                pass
+            return Node(tuple_name(tokens.at - at), (), at)
+        if found := self._operator():
+            operator, tokens.at = found
             if tokens.peek() == ")":
-                return function
-            right = yield self._term(scope)
-            return self._function(
-                _Waiting(lambda x: self._apply(self._apply(function, x), right), 1)
-            )
-        parts = yield self._several(scope)
-        if len(parts) == 1 and (found := self._operator())[0]:
-            function, tokens.at = self._named(found[0], tokens.at, scope), found[1]
-            return self._apply(function, parts[0])
-        if len(parts) > 1:
-            return self.vocabulary.built(tuple_name(len(parts)), parts)
-        return parts[0] if parts else Unit()
+                return operator
+            if operator.head == "(-)":
+                tokens.refuse("a negative number", at + 1)
+            return Node("<section>", (operator, (yield self.expression())), at)
+        parts = yield self._several()
+        if len(parts) == 1 and (found := self._operator()):
+            operator, tokens.at = found
+            return _apply(operator, parts[0])
+        return parts[0] if len(parts) == 1 else Node("<tuple>", parts, at)
+
+    def whole(self) -> Recursion[Node]:
+        """An expression, or the equations of a function and of those that it needs."""
+        before = takewhile(lambda word: word not in _KEYWORDS and word != "\\", self.tokens.words)
+        if {"=", "::"}.isdisjoint(before):
+            node = yield self.with_where((yield self.expression()))
+        else:
+            name = (equations := (yield self.block(self.equation)))[0].parts[0]
+            while name.head == "<apply>":
+                name = name.parts[0]
+            node = Node("<let>", (*equations, name), 0)
+        if self.tokens.peek():
+            self.tokens.unexpected("the end")
+        return node
 
 
-def parse_term(text: str) -> Term:
-    """The closed term that `text` spells, read as logic. Raises `ParseError`."""
-    return close(TermReader(text).read())
+def read_term(text: str) -> tuple[Node, Tokens]:
+    """Raises `ParseError`."""
+    return evaluate((parser := _Parser(text)).whole()), parser.tokens
+
+
+def prelude(name: str) -> Node | None:
+    return read_term(_PRELUDE[name])[0] if name in _PRELUDE else None
+
+
+def parse_term(text: str, free: Sequence[str] = ()) -> Term:
+    """The term that `text` spells, read as logic, under a binder for each of `free`."""
+    node, tokens = read_term(text)
+    return close(Expressions(tokens.fail, Vocabulary(), prelude).term(node, free))

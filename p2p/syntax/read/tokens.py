@@ -1,19 +1,19 @@
-"""Splitting a goal or a term into tokens. The notations share one vocabulary."""
+"""Splitting a text into tokens, by the lexicon of its dialect."""
 
 from __future__ import annotations
 
 import re
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from itertools import islice
 from operator import itemgetter
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 from p2p.support.errors import Cause, ParseError
 from p2p.support.limits import Tick, no_limit
+from p2p.syntax.read.comments import ANY, Comments, without_comments
 from p2p.syntax.read.latex import may_have_latex, without_latex
-from p2p.syntax.signs import SIGNS
 
 #: Longer text is refused before it is read. The largest published problem has 2,800,000.
 MAX_CHARACTERS = 8_000_000
@@ -22,44 +22,7 @@ MAX_NESTING = 500_000
 #: So many tokens are read between looks at the clock.
 _PIECE = 20_000
 
-# A sign that is glued to a name or to other signs opens no comment, so `p --> q` and `Int#` are
-# never cut short.
-_COMMENT = r"""
-    (?: ^[^\S\n]* (?: \# | --(?!-*>) )            # any line that opens with a sign, but for -->
-      | (?<=\s) (?: \#+ | --+ ) (?![^\s\w("'])    # after a space, and before a space or a word
-      | (?<=[\w')]) --+ (?!\S) | (?<=\)) \#(?!\S)  # after a goal, and before a space
-    ) [^\n\r\v\f\x85\u2028\u2029]*
-    | \{- (?s:.*?) -\}
-    | COQ (?s:.*?) \*\) | /- (?=[\s!-]) (?s:.*?) -/      # Coq's and Lean's
-"""
-_COQ = r"\(\* (?=\**[\s\w]) (?!\W{0,30}?\)\s*(?:::|∷))"  # but not `(*>) ::` or `(* ) ::`
-#: `=>` keeps its own spelling, since it may follow a class constraint.
-_SPELLINGS = {"∷": "::"} | {
-    spelling: sign.usual
-    for sign in SIGNS
-    for spelling in f"{sign.ascii} {sign.unicode}".split()
-    if spelling != "=>" and not spelling.isalpha()
-}
-_UNICODE_CONNECTIVES = {s: to for s, to in _SPELLINGS.items() if not (s.isascii() or to.isalpha())}
-_OTHER_SPELLINGS = {"<=>": "<->", "+": "|"} | _UNICODE_CONNECTIVES
-_LONG_SIGNS = {*(s for s in _SPELLINGS if len(s) > 1), *"=> :: := <= >= <> != ++".split()}
-_WORD = rf"""
-    [^\W\d][\w'✝]* | [),] | \d+ | ={{4,}} | ─{{3,}}
-    | {"|".join(map(re.escape, sorted(_LONG_SIGNS, key=lambda sign: (-len(sign), sign))))}
-    | (?: \{{- | {_COQ} | /-(?=[\s!-]) ) (?s:.*) | \S
-"""
-#: A comment, or else a token in group 1.
-GOAL = re.compile(
-    rf"(?=[\s#{{-]|\(\*|/-)(?:{_COMMENT.replace('COQ', _COQ)}) | ({_WORD})",
-    re.VERBOSE | re.MULTILINE,
-)
-#: A line with the premises above it and the conclusion below. Bare underscores are an atom.
-BAR = re.compile(r"(?m)^[^\S\n]*(={4,}|─{3,}|_{4,}\(\d+/\d+\))[^\S\n]*$")
 CLOSERS = {"(": ")", "[": "]", "{": "}", "⦃": "⦄"}
-#: Characters with no width, which copying from a web page or joining files leaves behind.
-_INVISIBLE = re.compile("[\ufeff\u200b\u2060]")
-_MAY_OPEN = re.compile(r"#|--|[{/]-|\(\*")
-_NAME = re.compile(r"[^\W\d]")
 _OPERATOR = re.compile(r"[-!#$%&*+./<=>?@\\^|~:]+")
 _HINTS = {
     "#": "a comment needs spaces around its # or --",
@@ -70,13 +33,32 @@ _HINTS = {
 }
 
 
+class Lexicon(NamedTuple):
+    """`spellings` gives the usual one for each other spelling of a sign."""
+
+    token: re.Pattern[str]
+    spellings: Mapping[str, str]
+    comments: Comments = ANY
+    has_latex: bool = False
+
+
+def lexicon(words: str, spellings: Mapping[str, str], signs: str, comments: Comments) -> Lexicon:
+    """`words` is a pattern. Of the other tokens, only `signs` and `spellings` are long."""
+    long = sorted({*spellings, *signs.split()}, key=lambda sign: (-len(sign), sign))
+    pattern = "|".join([words, "[(),]", *(re.escape(x) for x in long if x[1:]), r"\S"])
+    return Lexicon(re.compile(pattern), spellings, comments)
+
+
 def is_name(word: str) -> bool:
-    return _NAME.match(word) is not None
+    return word[:1].isalpha() or word[:1] == "_"
 
 
 def only(text: str, start: int, end: int) -> str:
     """A part of a text, at its own line and column."""
-    return re.sub(r"[^\n\t]", " ", text[:start]) + text[start:end]
+    line = text.rfind("\n", 0, start) + 1
+    return (
+        "\n" * text.count("\n", 0, line) + re.sub(r"[^\t]", " ", text[line:start]) + text[start:end]
+    )
 
 
 def check_length(text: str) -> None:
@@ -85,59 +67,35 @@ def check_length(text: str) -> None:
         raise ParseError(reason, text, MAX_CHARACTERS, "too large")
 
 
-def _visible(text: str) -> str:
-    return text if text.isascii() else _INVISIBLE.sub(" ", text)
-
-
 def _pieces(pattern: re.Pattern[str], text: str, tick: Tick) -> Iterator[list[str]]:
-    """The tokens, with "" for each comment."""
     if len(text) < 10 * _PIECE:
         yield pattern.findall(text)
         return
-    found = map(itemgetter(1), pattern.finditer(text))
+    found = map(itemgetter(0), pattern.finditer(text))
     while piece := list(islice(found, _PIECE)):
         tick()
         yield piece
 
 
-def without_comments(text: str) -> str:
-    """Spaces take their place, so that all else keeps its line and column."""
-    if not _MAY_OPEN.search(plain := _visible(text)):
-        return plain
-    return GOAL.sub(lambda found: found[1] or re.sub(".", " ", found[0]), plain)
-
-
 class Tokens:
     """A cursor over the tokens of `text`. At the end it gives "".
 
-    `words` has them in their ASCII spelling, and `raw` as they were written, but for LaTeX.
+    `words` has them in their usual spelling, and `raw` as they were written, but for LaTeX.
     """
 
-    def __init__(
-        self,
-        text: str,
-        pattern: re.Pattern[str] = GOAL,
-        lambdas: bool = False,
-        latex: bool = True,
-        tick: Tick = no_limit,
-    ) -> None:
+    def __init__(self, text: str, lexicon: Lexicon, tick: Tick = no_limit) -> None:
         check_length(text)
-        self.text, self._pattern, self.at, self._tick = text, pattern, 0, tick
-        #: A reader of formulas calls `check_limits` when it gets to this token.
-        self.next_check = 0
-        self.plain = _visible(text)
-        if lambdas:
-            self.plain = self.plain.replace("λ", "\\")  # else it would be a letter of a name
-        elif pattern is GOAL and latex and may_have_latex(text):
-            self.plain = without_latex(without_comments(text))
-            self._pattern = re.compile(f"({_WORD})", re.VERBOSE)  # a new space opens no comment
-        spellings = _SPELLINGS if pattern is GOAL else _OTHER_SPELLINGS
+        self.text, self.at, self.tick, self._has_lines = text, 0, tick, "\n" in text
+        self.plain = without_comments(text, lexicon.comments)
+        if lexicon.has_latex and may_have_latex(self.plain):
+            self.plain = without_latex(self.plain)
+        self._unplaced = map(re.Match.span, lexicon.token.finditer(self.plain))
         self._spans: list[tuple[int, int]] = []
         self.raw: list[str] = []
         self.words: list[str] = []
-        for piece in _pieces(self._pattern, self.plain, tick):
-            self.raw += (raw := list(filter(None, piece)))
-            self.words += map(spellings.get, raw, raw)
+        for piece in _pieces(lexicon.token, self.plain, tick):
+            self.raw += piece
+            self.words += map(lexicon.spellings.get, piece, piece)
         self.raw += "", "", ""
         self.words += "", "", ""
 
@@ -159,17 +117,6 @@ class Tokens:
         if not self.skip(*wanted):
             self.unexpected(" or ".join(map(repr, wanted)))
 
-    def check_limits(self, depth: int) -> None:
-        """Each token adds one level at most, which says how soon to check again."""
-        self._tick()
-        self.next_check = self.at + min(_PIECE // 10, MAX_NESTING - depth + 1)
-        if depth > MAX_NESTING:
-            self.fail(f"the limit is {MAX_NESTING:,} levels of nesting", cause="too large")
-
-    @cached_property
-    def _unplaced(self) -> Iterator[tuple[int, int]]:
-        return (match.span() for match in self._pattern.finditer(self.plain) if match[1])
-
     def _placed(self, count: int | None = None) -> list[tuple[int, int]]:
         """The places of at least so many tokens, or of all. An error needs none after its own."""
         self._spans += islice(self._unplaced, count and max(count - len(self._spans), 0))
@@ -188,19 +135,20 @@ class Tokens:
 
     def written(self, start: int, end: int) -> str:
         """The text from one token up to another, on one line and with no comment."""
-        text = self.plain[self.span(start)[0] : self.span(end - 1)[1]]
-        return " ".join((without_comments(text) if self._pattern is GOAL else text).split())
+        return " ".join(self.plain[self.span(start)[0] : self.span(end - 1)[1]].split())
 
-    def gap(self, at: int) -> str:
-        """What stands between this token and the one before."""
-        return self.plain[self.span(at - 1)[1] if at else 0 : self.span(at)[0]]
+    def begins_line(self, at: int) -> bool:
+        """Whether a line ends between this token and the one before."""
+        if not self._has_lines or not self.raw[at]:
+            return False
+        return "\n" in self.plain[self.span(at - 1)[1] if at else 0 : self.span(at)[0]]
 
     @cached_property
     def _indents(self) -> list[int]:
         """That of each token's line."""
         found: list[int] = []
         for at, (start, _) in enumerate(self._placed()):
-            if at and "\n" not in self.gap(at):
+            if at and not self.begins_line(at):
                 found.append(found[-1])
             else:
                 line = self.text[self.text.rfind("\n", 0, start) + 1 : start].expandtabs()
@@ -209,9 +157,7 @@ class Tokens:
 
     def continues(self, first: int, at: int) -> bool:
         """Whether a token is on the line of the one before, or is indented further than `first`."""
-        if not self.raw[at] or "\n" not in self.text or "\n" not in self.gap(at):
-            return bool(self.raw[at])
-        return self._indents[at] > self._indents[first]
+        return not self.begins_line(at) or self._indents[at] > self._indents[first]
 
     @cached_property
     def _partners(self) -> dict[int, int]:
@@ -252,8 +198,6 @@ class Tokens:
         found = command[0] if command else self.text[start:end]
         if found == "\ufffd" or "\udc80" <= found <= "\udcff":
             self.fail("this byte is not valid UTF-8: save the text as UTF-8")
-        if found.startswith(("{-", "/*", "(*", "/-")):
-            self.fail("this comment is never closed")
         hint = f" ({_HINTS[found]})" if found in _HINTS else ""
         self.fail(f"expected {wanted}, found {repr(found[:40]) if found else 'the end'}{hint}")
 

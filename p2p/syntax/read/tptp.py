@@ -1,48 +1,27 @@
 """Reading a propositional problem in TPTP's `fof` language, as `axiom → … → conjecture`.
 
->>> from p2p.syntax.read.props import parse_prop
->>> parse_tptp("fof(h, axiom, p & q). fof(c, conjecture, ~ ~ p).") is parse_prop("p & q -> ~~p")
-True
+>>> parse_tptp("fof(h, axiom, p). fof(c, conjecture, q).").conclusion.head
+'=>'
 """
 
 from __future__ import annotations
 
 import re
-from functools import partial, reduce
+from functools import reduce
 
-from p2p.kernel.props import (
-    FALSE,
-    TRUE,
-    And,
-    Atom,
-    Implies,
-    Or,
-    Prop,
-    equivalence,
-    implying,
-    negation,
-)
+from p2p.logic.surface import Node, Statement
 from p2p.support.limits import Tick, no_limit
-from p2p.syntax.read.formulas import NEGATION, Grammar, Operator, formula, group
-from p2p.syntax.read.props import CONNECTIVES, RESERVED
-from p2p.syntax.read.tokens import Tokens, is_name
+from p2p.syntax.read import comments
+from p2p.syntax.read.comments import QUOTED
+from p2p.syntax.read.grammar import Grammar, Operator, Waiting, bracket
+from p2p.syntax.read.haskell import CONNECTIVES, CONSTANTS
+from p2p.syntax.read.tokens import Tokens, is_name, lexicon
 
-_QUOTED = r"""'(?:[^'\\\n]|\\.)*+'|"(?:[^"\\\n]|\\.)*+" """.strip()
-_COMMENT = r"%[^\n\r]*+|/\*(?s:.*?)\*/"
-_TOKEN = re.compile(
-    rf"{_COMMENT}|([()&,]|[+-]\d+|\$?\w+|{_QUOTED}|<=>|<~>|=>|<=|~\||~&|!=|/\*(?s:.*)|\S)"
-)
 _OPENING = re.compile(
-    rf"(?:[\s\ufeff]++|{_COMMENT})*+"
-    rf"(?:(?:fof|cnf|tff|thf|tcf)\s*\(\s*(?:{_QUOTED}|[^,()]*)\s*,|include\s*\(\s*')"
+    r"(?:[\s\ufeff]++|%[^\n\r]*+|/\*(?s:.*?)\*/)*+"
+    rf"(?:(?:fof|cnf|tff|thf|tcf)\s*\(\s*(?:{QUOTED}|[^,()]*)\s*,|include\s*\(\s*')"
 )
-_CONNECTIVES = CONNECTIVES | {
-    "<~>": Operator(1, lambda a, b: negation(equivalence(a, b))),
-    "<=": Operator(2, lambda a, b: Implies(b, a)),
-    "~|": Operator(3, lambda a, b: negation(Or(a, b))),
-    "~&": Operator(4, lambda a, b: negation(And(a, b))),
-}
-_PREFIXES = {"~": Operator(NEGATION, negation, 1), "(": group(")")}
+_SPELLINGS = {"<=>": "<->", "+": "|", "¬": "~", "∧": "&", "∨": "|", "→": "=>", "↔": "<->"}
 _AFTER_A_TERM = "(", "=", "!="
 _PREMISES = "axiom hypothesis definition assumption lemma theorem corollary plain".split()
 _OTHER_ROLES = (
@@ -55,31 +34,40 @@ def looks_like_tptp(text: str) -> bool:
     return _OPENING.match(text) is not None
 
 
-def _atom(word: str) -> Atom:
-    """Its name is one that our own notation reads. Plain TPTP names have no primes to clash."""
-    name = word.strip("'") if re.fullmatch(r"'[a-z]\w*'", word) else word
-    if name.startswith("'"):
-        name = "q'" + re.sub(r"[\W_]", lambda match: f"_{ord(match[0]):x}_", word[1:-1])
-    return Atom(f"{name}'" if name in RESERVED else name)
+class Tptp(Grammar):
+    """TPTP has no precedence. The usual connectives get the usual one, and the others none."""
 
+    DIALECT = "tptp"
+    LEXICON = lexicon(
+        rf"[()&,]|[+-]\d+|\$?\w+|{QUOTED}", _SPELLINGS, "<~> => <= ~| ~& !=", comments.TPTP
+    )
+    infix = CONNECTIVES | {sign: Operator(sign, 0, 5, 5) for sign in "<~> <= ~| ~&".split()}
+    prefix = {"~": Operator("~", 5, right=5), "(": bracket("", ")")}
 
-def _leaf(known: dict[str, Atom], tokens: Tokens, is_argument: bool) -> Prop:
-    word = tokens.words[tokens.at]
-    if word in known and tokens.words[tokens.at + 1] not in _AFTER_A_TERM:
+    def operand(self, waiting: list[Waiting], is_argument: bool) -> Node | None:
+        """An atom's name is one that our own notation reads. TPTP's have no primes to clash."""
+        tokens, at, word = self.tokens, self.tokens.at, self.tokens.peek()
         tokens.at += 1
-        return known[word]
-    if tokens.skip("$true", "$false"):
-        return TRUE if word == "$true" else FALSE
-    if word in ("!", "?"):
-        tokens.refuse("a quantifier")
-    if word[:1] in ("$", '"') or word[-1:].isdigit() and not is_name(word):
-        tokens.refuse(f"{word[:40]}, which is no proposition,")
-    if not word[:1].islower() and not (word.startswith("'") and len(word) > 2):
-        tokens.unexpected("a lower-case atom or '('")
-    tokens.take()
-    if tokens.peek() in _AFTER_A_TERM:
-        tokens.refuse("a predicate with arguments")
-    return known.setdefault(word, _atom(word))
+        if word in self.prefix:
+            waiting.append((self.prefix[word], [], at))
+            return None
+        if word in ("!", "?"):
+            tokens.refuse("a quantifier", at)
+        if word in ("$true", "$false"):
+            return Node(word, (), at)
+        if word[:1] in ("$", '"') or word[-1:].isdigit() and not is_name(word):
+            tokens.refuse(f"{word[:40]}, which is no proposition,", at)
+        if not word[:1].islower() and not (word.startswith("'") and len(word) > 2):
+            tokens.at = at
+            tokens.unexpected("a lower-case atom or '('")
+        if tokens.peek() in _AFTER_A_TERM:
+            tokens.refuse("a predicate with arguments")
+        name = word.strip("'") if re.fullmatch(r"'[a-z]\w*'", word) else word
+        if name.startswith("'"):
+            name = "q'" + re.sub(r"[\W_]", lambda match: f"_{ord(match[0]):x}_", word[1:-1])
+        return Node(
+            f"{name}'" if name in CONSTANTS or name in ("forall", "exists") else name, (), at
+        )
 
 
 def _skip_until(tokens: Tokens, *ends: str) -> None:
@@ -104,10 +92,9 @@ def _role(tokens: Tokens) -> str:
     return role
 
 
-def parse_tptp(text: str, tick: Tick = no_limit) -> Prop:
+def parse_tptp(text: str, tick: Tick = no_limit) -> Statement:
     """Several conjectures must all be proved. Raises `ParseError`."""
-    tokens, premises, conjectures = Tokens(text, _TOKEN, tick=tick), list[Prop](), list[Prop]()
-    grammar = Grammar(_CONNECTIVES, _PREFIXES, partial(_leaf, {}))
+    tokens, premises, conjectures = (grammar := Tptp(text, tick)).tokens, list[Node](), list[Node]()
     while tokens.peek():
         tick()
         if tokens.peek() in ("cnf", "tff", "thf", "tcf", "include"):
@@ -119,7 +106,7 @@ def parse_tptp(text: str, tick: Tick = no_limit) -> Prop:
         tokens.expect(",")
         formulas = conjectures if _role(tokens) == "conjecture" else premises
         tokens.expect(",")
-        formulas.append(formula(tokens, grammar))
+        formulas.append(grammar.expression())
         if tokens.skip(","):
             _skip_until(tokens, ")")
         tokens.expect(")")
@@ -128,5 +115,6 @@ def parse_tptp(text: str, tick: Tick = no_limit) -> Prop:
         tokens.fail(
             "the problem has no conjecture", cause="unsupported" if premises else "unreadable"
         )
-    goal = reduce(lambda rest, first: And(first, rest), reversed(conjectures))
-    return implying(premises, goal)
+    goal = reduce(lambda rest, first: Node("&", (first, rest), first.at), reversed(conjectures))
+    goal = reduce(lambda rest, first: Node("=>", (first, rest), first.at), premises[::-1], goal)
+    return Statement("tptp", tokens.fail, goal, is_logic=True)

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from itertools import count, islice
 from typing import NamedTuple
 
+from p2p.kernel.proofs import Theorem
 from p2p.kernel.props import FALSE, Implies, Prop
 from p2p.kernel.terms import (
     Abs,
@@ -26,7 +27,6 @@ from p2p.kernel.terms import (
     children,
 )
 from p2p.logic.datatypes import type_of
-from p2p.logic.goal import Goal
 from p2p.support.limits import Recursion, evaluate
 from p2p.syntax.names import in_ascii, variable
 from p2p.syntax.signs import GREEK
@@ -71,9 +71,9 @@ class Inference(NamedTuple):
     premises: list[Inference]
 
 
-def tree_of(goal: Goal, proof: Term) -> Inference:
+def tree_of(theorem: Theorem) -> Inference:
     """Each discharged hypothesis has a label of its own."""
-    fresh = (variable(number, goal.given_names) for number in count())
+    fresh = (variable(number, theorem.givens) for number in count())
 
     def build(term: Term, scope: Sequence[str]) -> Recursion[Inference]:
         if isinstance(term, Var):
@@ -87,12 +87,12 @@ def tree_of(goal: Goal, proof: Term) -> Inference:
             rule = rule.replace("→", "¬")
         return Inference(type_of(term), rule, labels, premises)
 
-    return evaluate(build(goal.body(proof), goal.given_names))
+    return evaluate(build(theorem.body, theorem.givens))
 
 
-def as_text(goal: Goal, proof: Term) -> list[str]:
+def as_text(theorem: Theorem) -> list[str]:
     """Each conclusion stands over its premises."""
-    lines, todo = [], [(tree_of(goal, proof), "", "")]
+    lines, todo = [], [(tree_of(theorem), "", "")]
     while todo:
         (conclusion, rule, labels, premises), branch, trunk = todo.pop()
         why = f"{rule}, discharging" if rule and labels else rule or "hypothesis"
@@ -122,8 +122,8 @@ def latex_prop(prop: Prop) -> str:
     return show_prop(prop, "latex", lambda atom: latex_name(atom.name))
 
 
-def as_latex(goal: Goal, proof: Term) -> list[str]:
-    lines, todo = [], [tree_of(goal, proof)]
+def as_latex(theorem: Theorem) -> list[str]:
+    lines, todo = [], [tree_of(theorem)]
     while todo:  # backwards, since bussproofs wants the premises first
         conclusion, rule, labels, premises = todo.pop()
         formula, marks = latex_prop(conclusion), ",".join(map(latex_name, labels))

@@ -14,7 +14,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from p2p.kernel.props import FALSE, Prop
+from p2p.kernel.proofs import Theorem
+from p2p.kernel.props import FALSE, Prop, spine
 from p2p.kernel.terms import (
     Abs,
     Absurd,
@@ -30,7 +31,6 @@ from p2p.kernel.terms import (
     Var,
 )
 from p2p.logic.datatypes import type_of
-from p2p.logic.goal import Goal
 from p2p.support.limits import Recursion, evaluate
 from p2p.syntax.write.props import equivalent_pair, show_prop
 
@@ -172,23 +172,23 @@ class _Writer:
         return self.write(formula, "LEM" if isinstance(term, Em) else "⊤I")
 
 
-def lines_of(goal: Goal, proof: Term) -> list[Line]:
+def lines_of(theorem: Theorem) -> list[Line]:
     writer = _Writer()
-    for formula in goal.hypotheses:
+    for formula in spine(theorem.statement)[0][: len(theorem.givens)]:
         writer.scope.append(formula)
         writer.write(formula, PREMISE)
-    writer.conclude(evaluate(writer.derive(goal.body(proof))))
+    writer.conclude(evaluate(writer.derive(theorem.body)))
     return writer.lines
 
 
-def as_text(goal: Goal, proof: Term) -> list[str]:
-    lines = lines_of(goal, proof)
+def as_text(theorem: Theorem) -> list[str]:
+    lines = lines_of(theorem)
     bars = ("│ " * x.depth + ("┌ " if x.rule == ASSUMPTION else "│ ") for x in lines)
     lefts = [bar + show_prop(x.formula, "unicode") for bar, x in zip(bars, lines, strict=True)]
     digits, width, out = len(str(len(lines))), min(max(map(len, lefts)), 100), []
     for number, (left, line) in enumerate(zip(lefts, lines, strict=True), 1):
         why = f"{line.rule} {', '.join(line.cites)}".rstrip()
         out.append(f"{number:{digits}} {left:{width}}   {why}")
-        if line.rule == ASSUMPTION or number == len(goal.given):
+        if line.rule == ASSUMPTION or number == len(theorem.givens):
             out.append(f"{'':{digits}} {'│ ' * line.depth}├──")
     return out

@@ -18,8 +18,8 @@ class CountermodelJson(TypedDict):
 
 
 def to_json(goal: Prop, model: Countermodel) -> CountermodelJson:
-    places = {atom: place for place, atom in enumerate(atoms(goal))}
-    names = ([a.name for a in sorted(world.atoms, key=places.__getitem__)] for world in model)
+    places: dict[Prop, tuple[int, str]] = {a: (n, a.name) for n, a in enumerate(atoms(goal))}
+    names = ([name for _, name in sorted(places[a] for a in world.atoms)] for world in model)
     worlds = zip(names, model, strict=True)
     return {"worlds": [{"atoms": held, "above": sorted(world.above)} for held, world in worlds]}
 

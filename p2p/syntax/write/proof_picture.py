@@ -10,9 +10,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, count, repeat
 
+from p2p.kernel.proofs import Theorem
 from p2p.kernel.props import Atom, Binary, Prop, atoms, equivalence, subformulas
-from p2p.kernel.terms import Term
-from p2p.logic.goal import Goal
 from p2p.support.limits import Recursion, evaluate
 from p2p.syntax.write.deduction import Inference, tree_of
 from p2p.syntax.write.markup import Picture, line, text_at, width_of
@@ -123,20 +122,20 @@ class _Shortener:
         return [f"{name.name} = {self(prop)}" for prop, name in self.named.items()]
 
 
-def draw(goal: Goal, proof: Term, probabilities: Sequence[float] = ()) -> tuple[Picture, list[str]]:
+def draw(theorem: Theorem, probabilities: Sequence[float] = ()) -> tuple[Picture, list[str]]:
     """The tree, and what its short names stand for.
 
-    `probabilities` has one for each of `subterms(proof)`, if any.
+    `probabilities` has one for each of `subterms(theorem.proof)`, if any.
     """
-    tree = tree_of(goal, proof)
+    tree = tree_of(theorem)
 
     def with_formulas(show: Callable[[Prop], str]) -> Picture:
-        texts = chain((f"{p:.3f}" for p in probabilities[len(goal.given) :]), repeat(""))
-        return _drawn(evaluate(_laid_out(tree, show, texts, goal.given_names)))
+        texts = chain((f"{p:.3f}" for p in probabilities[len(theorem.givens) :]), repeat(""))
+        return _drawn(evaluate(_laid_out(tree, show, texts, [*theorem.givens])))
 
-    if goal.prop.size < _WIDE:
+    if theorem.statement.size < _WIDE:
         picture = with_formulas(lambda prop: show_prop(prop, "unicode"))
         if picture.width <= _WIDE:
             return picture, []
-    picture = with_formulas(shortener := _Shortener(goal.prop))
+    picture = with_formulas(shortener := _Shortener(theorem.statement))
     return picture, shortener.legend()

@@ -10,12 +10,15 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Literal, NamedTuple
 
-from p2p.kernel.props import FALSE, And, Atom, Binary, Data, Implies, Or, Prop
+from p2p.kernel.props import FALSE, And, Atom, Binary, Data, Exists, Implies, Or, Prop, Quantified
 from p2p.kernel.theory import names_in, tuple_name
+from p2p.logic.binding import instance
+from p2p.logic.surface import INFERRED
+from p2p.support.errors import GoalError
 from p2p.support.limits import Tick, no_limit
-from p2p.syntax.names import HASKELL_KEYWORDS, atom_names, is_applied
+from p2p.syntax.names import HASKELL_KEYWORDS, atom_names, is_applied, variable
 
-Notation = Literal["haskell", "ascii", "unicode", "coq", "latex"]
+Notation = Literal["haskell", "ascii", "unicode", "coq", "lean", "latex"]
 
 
 class _Symbols(NamedTuple):
@@ -32,12 +35,16 @@ _SYMBOLS = {
     "ascii": _Symbols("<->", "->", "|", "&", "~", "false", "true"),
     "unicode": _Symbols("↔", "→", "∨", "∧", "¬", "⊥", "⊤"),
     "coq": _Symbols("<->", "->", "\\/", "/\\", "~ ", "False", "True"),
+    "lean": _Symbols("↔", "→", "∨", "∧", "¬", "False", "True"),
     "latex": _Symbols(r"\leftrightarrow", r"\to", r"\lor", r"\land", r"\lnot ", r"\bot", r"\top"),
 }
 
 _LEVELS: dict[type[Prop], int] = {Implies: 1, Or: 2, And: 3}
 #: A subformula of more nodes is written once, and its text is used again.
 _WORTH_KEEPING = 12
+MOST_CHARACTERS = 64_000_000
+_RESPELT = {"(|)": "Either", INFERRED: "_"}
+_QUANTIFIERS = ("forall", "∀"), ("exists", "∃")
 
 #: A formula, and the loosest level that is allowed in its place.
 _Placed = tuple[Prop, int]
@@ -54,8 +61,33 @@ def equivalent_pair(prop: Prop) -> tuple[Prop, Prop] | None:
     return None
 
 
-def _logical(symbols: _Symbols, explicit: bool, node: Prop) -> _Layout:
-    if (level := _LEVELS.get(type(node), 5)) == 3 and (pair := equivalent_pair(node)):
+def _in_prover(is_coq: bool, name: Callable[[Atom], str], node: Data | Quantified) -> _Layout:
+    """What only Coq and Lean have. Every sign gets parentheses, as their levels differ."""
+    if isinstance(node, Quantified):
+        x, domain = variable(0, names_in(node)), node.domain
+        word = _QUANTIFIERS[isinstance(node, Exists)][not is_coq]
+        return 0, [f"{word} {x} : ", (domain, 1), ", ", (instance(node, x), 0)]
+    head, parts = node.name, [(each, 5) for each in node.operands]
+    if head in ("<tuple>", "<list>"):
+        opener, separator, closer = "(,)" if head == "<tuple>" else "[;]" if is_coq else "[,]"
+        return 5, [opener, *[x for part in parts for x in (f"{separator} ", part)][1:], closer]
+    if head[0] == ".":
+        return 5 if len(parts) == 1 else 4, [
+            parts[0],
+            head,
+            *(x for p in parts[1:] for x in (" ", p)),
+        ]
+    if (is_name := head[0].isalpha() or head[0] in "_?") and head != "mod" or len(parts) != 2:
+        pieces = [name(Atom(head)), *(x for part in parts for x in (" ", part))]
+        return (4 if is_name else 0) if parts else 5, pieces
+    sign = {"≤": "<=", "≥": ">="}.get(head, head) if is_coq else head
+    left, right = ((each, 4 if isinstance(each, Data) else 5) for each in node.operands)
+    return 5, ["(", left, f" {sign} ", right, ")"]
+
+
+def _logical(symbols: _Symbols, explicit: bool, finds_iff: bool, node: Prop) -> _Layout:
+    level = _LEVELS.get(type(node), 5)
+    if level == 3 and finds_iff and (pair := equivalent_pair(node)):
         # Readers, and Coq, differ on whether ↔ is looser than →. Parentheses settle it.
         level = 4 if explicit else 2
         return 0, [(pair[0], level), f" {symbols.equivalence} ", (pair[1], level)]
@@ -116,10 +148,12 @@ def show_prop(
     synonym: str | None = None,
     explicit: bool = False,
     tick: Tick = no_limit,
+    finds_iff: bool = True,
 ) -> str:
     """`name` overrides how atoms are written. `synonym` is a Haskell type for equivalences.
 
-    Only Haskell's notation has `Data` types. An `explicit` formula leaves nothing to precedence.
+    Only Haskell, Coq and Lean have `Data` types. An `explicit` formula leaves nothing to
+    precedence. Raises `GoalError` if a type with shared parts is too large to write out.
     """
     if name is None and notation == "haskell":
         names = map(Atom, sorted(names_in(prop)))
@@ -127,7 +161,8 @@ def show_prop(
     name = name or own_name
     layout = partial(_haskell, synonym, name)
     if notation != "haskell":
-        layout = partial(_logical, _SYMBOLS[notation], explicit)
+        layout = partial(_logical, _SYMBOLS[notation], explicit, finds_iff)
+    in_prover, repeated = notation in ("coq", "lean"), 0
     out: list[str] = []
     written: dict[_Placed, slice | str] = {}
     begun: list[tuple[_Placed, int]] = []  # each ends at a None
@@ -139,16 +174,22 @@ def show_prop(
             item, start = begun.pop()
             written[item] = slice(start, len(out))
         elif isinstance(node := item[0], Atom):
-            text = "Either" if node.name == "(|)" else name(node)
+            text = _RESPELT.get(node.name) or name(node)
             out.append(f"({text})" if item[1] == 5 and is_applied(node) and " " in text else text)
         elif node.size > _WORTH_KEEPING and (before := written.get(item)):
             written[item] = text = "".join(out[before]) if isinstance(before, slice) else before
             out.append(text)
+            if (repeated := repeated + len(text)) > MOST_CHARACTERS:
+                reason = f"a type would take more than {MOST_CHARACTERS:,} characters to write out"
+                raise GoalError(reason, "too large")
         else:
             if node.size > _WORTH_KEEPING:
                 tick()
                 begun.append((item, len(out)))
                 todo.append(None)
-            level, parts = layout(node)
+            if in_prover and isinstance(node, (Data, Quantified)):
+                level, parts = _in_prover(notation == "coq", name, node)
+            else:
+                level, parts = layout(node)
             todo += (")", *parts[::-1], "(") if level < item[1] else parts[::-1]
     return "".join(out)

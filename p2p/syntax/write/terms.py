@@ -30,8 +30,9 @@ from p2p.kernel.terms import (
     Unit,
     Var,
 )
+from p2p.kernel.theory import is_tuple
 from p2p.support.limits import Tick, no_limit
-from p2p.syntax.names import is_operator, is_tuple, variable
+from p2p.syntax.names import is_operator, variable
 from p2p.syntax.write.props import Notation
 
 _SYMBOLS = {
@@ -96,10 +97,17 @@ def _branches(branches: Iterable[tuple[str, _Part]], arrow: str) -> list[str | _
         ending = part.term
         while pieces and isinstance(ending, (Abs, Let)):
             ending = ending.body
-        if pieces and isinstance(ending, CasePair):
+        if pieces and isinstance(_as_pair(ending), CasePair):
             part.place = _APPLIED
         pieces[:0] = pattern + arrow, part, "; " if pieces else " "
     return [" of { ", *pieces, "}"]
+
+
+def _as_pair(node: Term) -> Term:
+    """Coq's and Lean's pairs are data types, and are written like ours."""
+    if type(node) is Match and [each.constructor for each in node.patterns] == ["(,)"]:
+        return CasePair(node.subject, node.bodies[0])
+    return node
 
 
 def _match(node: Match, fresh: Callable[[int], list[str]], arrow: str) -> _Layout:
@@ -123,7 +131,7 @@ def _layout(
 ) -> _Layout:
     """The tightest place where the node may stand, and its pieces. `fresh` gives so many names."""
     lam, dot, arrow, _ = _SYMBOLS[notation]
-    match node:
+    match node := _as_pair(node):
         case App():
             pieces: list[str | _Part] = []
             while type(node) is App and not _is_infix(node):

@@ -13,6 +13,7 @@ from copy import deepcopy
 from functools import partial
 from textwrap import wrap
 
+from p2p.kernel.proofs import Theorem
 from p2p.kernel.props import FALSE, Atom, Data, Or, Prop, implying, spine, subformulas
 from p2p.kernel.terms import (
     Absurd,
@@ -239,6 +240,7 @@ class Module:
             parameters = "".join(f" t{number}" for number in range(1, arity + 1))
             self._declare(spelt, f"{'class' if name in classes else 'data'} {spelt}{parameters}")
             self._extension("PolyKinds", arity)
+        self._extension("PolyKinds", setting.has_higher_kinds)
         for each in own:
             self._declare(each.name, show_declaration(each, show), values_of(each))
             self._extension("FunctionalDependencies", isinstance(each, Class) and each.dependencies)
@@ -248,6 +250,8 @@ class Module:
         operands = (each for need in needs for each in need.operands)
         is_plain = all(isinstance(each, Atom) and is_variable(each.name) for each in operands)
         self._extension("FlexibleContexts", not is_plain)
+        only_constrained = names_in(*setting.constraints) - names_in(goal.written)
+        self._extension("AllowAmbiguousTypes", any(map(is_variable, only_constrained)))
         self._extension("RankNTypes", setting.constants)
         return show
 
@@ -302,8 +306,9 @@ class Module:
         body = show_term(goal.body(term), given=spelt, constants=goal.theory.constants)
         return [f"{' '.join([name, *givens, *spelt])} = {body}"]
 
-    def define(self, name: str, goal: Goal, terms: Sequence[Term]) -> None:
+    def define(self, name: str, goal: Goal, theorems: Sequence[Theorem]) -> None:
         """The first proof as `name`, and the others as comments. After `Clash` nothing is added."""
+        terms = [each.proof for each in theorems]
         before = deepcopy((self._imports, self._pragmas, self._meanings)), len(self._blocks)
         try:
             show, setting = self._types(goal), goal.setting

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from itertools import count
 
 from p2p.kernel.props import FALSE, And, Atom, Data, Implies, Or, Prop
-from p2p.syntax.names import is_tuple
+from p2p.kernel.theory import is_tuple
 
 _ELEMENTS = {"a": "x y z", "b": "y z", "c": "z", "Bool": "b c", "Int": "n i", "String": "s"}
 

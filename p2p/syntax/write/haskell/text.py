@@ -9,8 +9,9 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
+from p2p.kernel.theory import is_tuple
 from p2p.syntax.base import FIXITIES, Fixity
-from p2p.syntax.names import HASKELL_KEYWORDS, is_operator, is_tuple
+from p2p.syntax.names import HASKELL_KEYWORDS, is_operator
 from p2p.syntax.write.haskell.clauses import Clause, clauses, is_recursive, loops_of
 from p2p.syntax.write.haskell.code import (
     Call,

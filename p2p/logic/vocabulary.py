@@ -24,9 +24,8 @@ from p2p.kernel.terms import (
     Term,
     Unit,
 )
-from p2p.kernel.theory import LOGIC, Theory, tuple_name
+from p2p.kernel.theory import LOGIC, Theory, is_tuple, tuple_name
 from p2p.logic.inference import owner
-from p2p.syntax.names import is_tuple
 
 #: The constructors of one type, each with its number of fields.
 Family = Mapping[str, int]
@@ -76,8 +75,8 @@ class Vocabulary:
         return None
 
     def empty_case(self, subject: Term) -> Term:
-        has_empty = any(not each.constructors for each in self.theory.types.values())
-        return Match((), subject, ()) if self.is_haskell and has_empty else Absurd(subject)
+        """Which type it is of, only inference can tell."""
+        return Match((), subject, ()) if self.is_haskell else Absurd(subject)
 
     def opened(self, subject: Term, arms: Mapping[str, tuple[Sequence[int], Term]]) -> Term:
         """Each constructor has the names that it binds, and its body."""

@@ -45,7 +45,7 @@ help:
 	@echo "make shortfall    retrain the main model with one change at a time (cpu: several hours)"
 	@echo "make goals        write the synthesis goals, the training proofs and the quadruples as text"
 	@echo "make bench        time our engines and their peers [FILES='goals.txt folder' TIMEOUT= ENGINES= INTUITR=]"
-	@echo "make soak         a million random goals, judged by another procedure and by GHC [GOALS=]"
+	@echo "make soak         random goals and statements, judged by another procedure, GHC, Coq and Lean [GOALS=]"
 	@echo "make bench-haskell    time goals with declarations, and p2p fill. make bench does this too"
 	@echo "make bench-library    whether --import and --example find the function that was meant [FILES=]"
 	@echo "make bench-step   time a training step (PROFILE=paper unless given)"

@@ -1,6 +1,7 @@
 """`make soak`: random goals, with `auto` and `decide` before judges that are not theirs.
 
-Dyckhoff's calculus judges every verdict, and GHC a sample of the proofs as they are printed.
+Dyckhoff's calculus judges every verdict, and GHC a sample of the proofs as they are printed. Then
+Coq, Lean and GHC judge our answers to random statements in each dialect.
 """
 
 from __future__ import annotations
@@ -19,6 +20,7 @@ from tqdm import tqdm
 
 import p2p
 from experiments import records
+from experiments.ours import judges
 from experiments.ours.dyckhoff import provable
 from experiments.ours.families import likely_theorem
 from experiments.records import Record, Row
@@ -34,6 +36,9 @@ GOALS, MOST_LEAVES = 1_000_000, 14
 ENGINES = {"decide": 1, "auto": 10}
 #: The goals of one piece of work, and how many of its proofs GHC sees from each engine.
 _PIECE, _SAMPLE = 5000, 25
+#: There is one statement of each dialect for so many goals, and a judge takes so many at once.
+_GOALS_A_STATEMENT, _BATCH = 200, 250
+_STATUSES = ("proved", "refuted", "unknown", "error")
 _COUNTS = ("goals", "proved", "refuted", "unsettled", "wrong", "compiled", "rejected")
 
 #: For each engine: its counts, and the goals at which it failed.
@@ -75,6 +80,34 @@ def _worker(ghc: str, seed: int) -> Iterator[Callable[[range], _Findings]]:
     yield partial(_piece, ghc, seed)
 
 
+@contextmanager
+def _judge(dialect: str, seed: int) -> Iterator[Callable[[range], tuple[Counter[str], list[str]]]]:
+    yield partial(judges.judged, dialect, seed)
+
+
+def _dialect(run: Run, dialect: str, count: int) -> Row:
+    row: Row = {"dialect": dialect, "judge": judges.JUDGES[dialect], "objections": []}
+    if judges.judge_of(dialect):
+        batches = [range(start, min(start + _BATCH, count)) for start in range(0, count, _BATCH)]
+        done = ordered_map(partial(_judge, dialect, run.seed), batches, run.jobs)
+        total = Counter[str]()
+        for counts, objections in tqdm(done, dialect, len(batches), leave=False, disable=None):
+            total += counts
+            row["objections"] += objections
+        row |= {status: total[status] for status in _STATUSES}
+    return row
+
+
+def dialects_table(record: Record, title: str = "") -> Table:
+    rows = [
+        [row["dialect"], row["judge"], *map(row.get, _STATUSES)]
+        + [len(row["objections"]) if "proved" in row else "not run"]
+        for row in record.get("dialects", ())
+    ]
+    headers = ["Dialect", "Judge", *map(str.capitalize, _STATUSES), "Objections"]
+    return Table(title, headers, rows, ["", "", *[","] * 5])
+
+
 def table(record: Record, title: str = "") -> Table:
     rows = [[row["engine"], *map(row.get, _COUNTS)] for row in record["rows"]]
     headers = ["Engine", "Goals", "Proved", "Refuted", "Unknown or error", "Wrong"]
@@ -93,8 +126,13 @@ def show(run: Run, goals: int = GOALS) -> None:
             counts, failed = findings[row["engine"]]
             row |= {key: row[key] + counts[key] for key in _COUNTS}
             row["failed"] += failed
-    header["seconds"] = round(time.monotonic() - began)
+    count = goals // _GOALS_A_STATEMENT
+    dialects = [_dialect(run, dialect, count) for dialect in judges.JUDGES if count]
+    header |= {"dialects": dialects, "seconds": round(time.monotonic() - began)}
     found = records.write_record(path := run.folder / "soak.json", header, rows)
     table(found, f"Random goals of up to {MOST_LEAVES} leaves, from seed {run.seed}").show()
-    if failed := [goal for row in rows for goal in row["failed"]]:
+    if count:
+        dialects_table(found, f"{count:,} random statements in each dialect").show()
+    failed = [goal for row in rows for goal in row["failed"]]
+    if failed := failed + [text for row in dialects for text in row["objections"]]:
         raise P2PError(f"{len(failed):,} answers failed, as for {failed[0]}. {path} lists them")

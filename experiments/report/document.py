@@ -383,3 +383,10 @@ class Document:
                 "the proofs, as they are printed.",
             )
             self.table("soak", soak.table(found))
+            if (table := soak.dialects_table(found)).rows:
+                self.say(
+                    "Random statements in each dialect, at 1 s each. Some mean nothing, and get an "
+                    "error. A judge objects to a proof that it rejects against the statement's own "
+                    "text, and to a refuted statement that is ill formed or that its tactics prove."
+                )
+                self.table("soak-dialects", table)

@@ -25,7 +25,7 @@ from p2p.kernel.props import atoms
 from p2p.syntax.read.declarations import declared_name
 
 #: The program that judges each dialect.
-JUDGES = {"textbook": "coqc", "haskell": "ghc", "coq": "coqc", "lean": "lean", "tptp": "coqc"}
+JUDGES = {"lean": "lean", "haskell": "ghc", "coq": "coqc", "textbook": "coqc", "tptp": "coqc"}
 _TIMEOUT = 1
 _TACTICS = "cbv; tauto | intuition auto | firstorder"
 _IN_GHC = "AllowAmbiguousTypes EmptyCase EmptyDataDeriving PolyKinds FlexibleContexts"

@@ -1,12 +1,13 @@
 """`make soak`: random goals, with `auto` and `decide` before judges that are not theirs.
 
-Dyckhoff's calculus judges every verdict, and GHC a sample of the proofs as they are printed. Then
-Coq, Lean and GHC judge our answers to random statements in each dialect.
+Dyckhoff's calculus judges every verdict, and GHC a sample of the proofs as they are printed.
+Coq, Lean and GHC also judge our answers to random statements in each dialect.
 """
 
 from __future__ import annotations
 
 import subprocess
+import sys
 import tempfile
 import time
 from collections import Counter
@@ -94,6 +95,8 @@ def _dialect(run: Run, dialect: str, count: int) -> Row:
         for counts, objections in tqdm(done, dialect, len(batches), leave=False, disable=None):
             total += counts
             row["objections"] += objections
+            for text in objections:
+                tqdm.write(f"{row['judge']} objects to {text}", sys.stderr)
         row |= {status: total[status] for status in _STATUSES}
     return row
 
@@ -118,6 +121,8 @@ def show(run: Run, goals: int = GOALS) -> None:
     """Fails if a judge disagrees. The record lists those goals."""
     ghc, began = find_ghc("make soak"), time.monotonic()
     header = records.provenance() | {"seed": run.seed, "goals": goals, "leaves": MOST_LEAVES}
+    count = goals // _GOALS_A_STATEMENT
+    dialects = [_dialect(run, dialect, count) for dialect in judges.JUDGES if count]
     rows: list[Row] = [{"engine": e, **dict.fromkeys(_COUNTS, 0), "failed": []} for e in ENGINES]
     pieces = [range(start, min(start + _PIECE, goals)) for start in range(0, goals, _PIECE)]
     done = ordered_map(partial(_worker, ghc, run.seed), pieces, run.jobs)
@@ -126,8 +131,6 @@ def show(run: Run, goals: int = GOALS) -> None:
             counts, failed = findings[row["engine"]]
             row |= {key: row[key] + counts[key] for key in _COUNTS}
             row["failed"] += failed
-    count = goals // _GOALS_A_STATEMENT
-    dialects = [_dialect(run, dialect, count) for dialect in judges.JUDGES if count]
     header |= {"dialects": dialects, "seconds": round(time.monotonic() - began)}
     found = records.write_record(path := run.folder / "soak.json", header, rows)
     table(found, f"Random goals of up to {MOST_LEAVES} leaves, from seed {run.seed}").show()

@@ -120,7 +120,7 @@ def test_from_training_to_the_report(run, capsys, monkeypatch):
 
     assert accuracy_tables.cells(accuracy.record(run, "context-rules"))["all", "All"].value > 80
     synthesis.show(run, ["context"], timeout=5)
-    assert "ours, context-uniform" in capsys.readouterr().out
+    assert "| context-uniform | ours" in capsys.readouterr().out
     hard.show(run, ["context", "decide"], 0.05)
     monkeypatch.setattr(designs, "DESIGNS", {"one": ContextWidths(4, 4, 0, 0)})
     designs.show(run, [])

@@ -46,3 +46,10 @@ def recipe():
 @pytest.fixture(scope="session")
 def data(recipe):
     return build(recipe, seed=3)
+
+
+def pytest_collection_modifyitems(items):
+    """A test that starts GHC or needs trained models is slow without saying so."""
+    for item in items:
+        if {"ghc", "trained"}.intersection(getattr(item, "fixturenames", ())):
+            item.add_marker("slow")

@@ -57,6 +57,7 @@ def test_the_papers_code_uses_none_of_our_provers():
     assert "provers" not in imported_by("paper")
 
 
+@pytest.mark.slow
 def test_no_modules_import_each_other():
     paths = {
         ".".join(p.relative_to(ROOT).with_suffix("").parts): p for p in ROOT.glob("p2p/**/*.py")

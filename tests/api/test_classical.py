@@ -13,6 +13,7 @@ from p2p.kernel.theory import Theory
 from p2p.syntax.write.props import show_prop
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["auto", "decide", "context-uniform"])
 def test_answers_agree_with_the_truth_table_and_use_em_only_where_it_is_needed(engine):
     goals, needing = sample_goals(11, 400, 9), 0
@@ -45,6 +46,7 @@ def test_the_instance_is_small(goal, instance):
     assert p2p.prove(goal, logic="classical").excluded_middle == [instance]
 
 
+@pytest.mark.slow
 def test_a_goal_beyond_a_truth_table():
     goal = " & ".join(f"(p{n} | ~p{n})" for n in range(60))
     assert p2p.prove(goal, logic="classical", timeout=60).proof.count("em") == 1

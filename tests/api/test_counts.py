@@ -69,6 +69,7 @@ def polymorphic_types(rng):
         yield Implies(first, Implies(second, result)), count
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", [finite_types, polymorphic_types])
 def test_a_list_has_every_proof_once(family):
     cases = {}

@@ -70,6 +70,7 @@ def test_ghc_compiles_the_module(results, ghc, tmp_path):
     assert status == 0, said
 
 
+@pytest.mark.slow
 def test_lean_accepts_the_file_and_not_a_spoilt_one(results, tmp_path):
     if not shutil.which("lean"):
         pytest.skip("lean is not installed")  # also under CI, as it is large

@@ -16,6 +16,7 @@ from p2p.syntax.read.goal import read_goal
 from p2p.syntax.write.props import show_prop
 
 
+@pytest.mark.slow
 def test_threads_get_the_answers_that_one_thread_would():
     goals = [f"X{n // 4} -> X{n // 4}" for n in range(2000)]
     goals += [show_prop(goal) for goal in sample_goals(7, 60, 8) for _ in range(4)]
@@ -37,6 +38,7 @@ def test_threads_get_the_answers_that_one_thread_would():
 DEEP = " -> ".join(["a"] * 3000) + " -> Maybe a"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["auto", "decide", "context-uniform"])
 def test_the_recursion_limit_is_never_touched(monkeypatch, engine):
     monkeypatch.setattr(sys, "setrecursionlimit", lambda limit: pytest.fail("it was set"))
@@ -56,6 +58,7 @@ def test_a_deep_result_can_be_compared_hashed_shown_and_copied():
     assert repr(one.term.type).count("Implies") == 3000
 
 
+@pytest.mark.slow
 def test_a_deep_result_comes_back_from_a_worker():
     first, _ = p2p.prove_all([DEEP, "a -> a"], jobs=2, timeout=120)
     kernel.Theorem(read_goal(DEEP).written, first.term)

@@ -147,6 +147,7 @@ def test_what_has_no_proof_says_why(goal, status, words):
     assert words in p2p.render(result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["decide", "context-uniform", "paper"])
 @pytest.mark.parametrize("goal", ["[a]", "Monad m => a -> m a", f"{TREE}\na -> Tree a"])
 def test_an_engine_for_logic_refutes_no_program(engine, goal):

@@ -14,6 +14,7 @@ def test_a_forall_over_a_givens_variable_is_explained():
     assert "they have the same a." in p2p.render(p2p.prove("forall a. a", given=["x :: a"]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("goal", "options", "status"),
     [

@@ -25,6 +25,7 @@ from p2p.syntax.write.props import show_prop
 PUZZLES = [show_prop(puzzle(Random(seed), 9, 5)) for seed in range(12)]
 
 
+@pytest.mark.slow
 def test_unused_arguments_are_counted_as_in_the_ranking():
     rng, counts = Random(0), []
     for goal in [*sample_goals(5, 100, 9), *(_law(rng) for _ in range(200))]:

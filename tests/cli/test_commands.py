@@ -13,6 +13,7 @@ def test_text_and_lambda_output():
     assert done.stdout == "a → a ∨ b\n  proved: λx. Left x\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("jobs", ["1", "2"])
 def test_json_has_one_object_a_goal_in_order(tmp_path, jobs):
     (tmp_path / "goals.txt").write_text(f"# three\n{PEIRCE}\n\na -> (\nb -> b  # easy\n")
@@ -63,6 +64,7 @@ def test_the_text_says_when_there_are_other_proofs():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("jobs", ["1", "2"])
 def test_tptp_files_get_szs_lines(tmp_path, jobs):
     problems = {
@@ -102,6 +104,7 @@ def test_unknown_exits_with_3():
     assert "unknown" in done.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [

@@ -45,6 +45,7 @@ def make(folder, *arguments, ranks=1):
     return subprocess.run(command, cwd=folder, env=ENV, capture_output=True, text=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_the_model_in_the_manual_trains_and_is_evaluated(folder, ranks):
     early = make(folder, "table-acc", MODEL, ranks=ranks)
@@ -67,6 +68,7 @@ def test_the_model_in_the_manual_trains_and_is_evaluated(folder, ranks):
     assert any(row["status"] == "proved" for row in record["rows"])
 
 
+@pytest.mark.slow
 def test_ranks_share_the_goals_and_keep_their_order(folder):
     found = []
     for ranks in (1, 2):
@@ -97,6 +99,7 @@ def test_dropout_resumes_exactly(folder, data, monkeypatch):
     np.testing.assert_equal(stopped, whole)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [("(PaperModel)", "", "not a subclass"), ("F.dropout", "F.drop_out", "mine.py, line 13: ")],

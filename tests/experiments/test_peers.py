@@ -33,6 +33,7 @@ print("+++ RESULT:", words[p2p.prove(text).status])
     return program
 
 
+@pytest.mark.slow
 def test_intuitr_gets_each_goal_as_tptp_and_is_stopped_at_the_limit(peer):
     goals = ["(false -> p) & true <-> ~~(q | ~q)", "a -> b -> a & (b -> c)", "a ->"]
     statuses = [result.status for result in intuitr.ask_all(peer, map(Source, goals), 60)]

@@ -198,6 +198,7 @@ def test_the_haskell_benchmark_keeps_failures_in_its_count(run, ghc, tmp_path, m
     assert [row[1:3] for row in programs.table(record).rows] == [[2, 1], [1, 1], [1, 0]]
 
 
+@pytest.mark.slow
 def test_djinn_is_started_again_only_after_a_goal_that_it_does_not_finish(monkeypatch):
     tool("djinn")
     started, spawn = [], pexpect.spawn

@@ -2,9 +2,12 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 from experiments.records import ROOT
 
 
+@pytest.mark.slow
 def test_a_timed_command_does_not_compile_the_package_again(tmp_path):
     script = """
 import sys

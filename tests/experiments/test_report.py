@@ -39,6 +39,7 @@ def test_known_values():
     assert intervals.two_sample_test(449, 500, 466, 500) > 0.05
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("profile", sorted(folder.name for folder in RESULTS.iterdir()))
 def test_the_committed_report_is_what_its_records_give(tmp_path, profile):
     recorded = RESULTS / profile
@@ -102,6 +103,7 @@ def test_engines_are_compared_on_one_machine_where_the_records_allow():
     assert evidence.longest("paper", beside={"hardware": "here"}) is here
 
 
+@pytest.mark.slow
 def test_a_record_of_the_first_goals_is_labelled_and_compared_on_those_alone():
     evidence = Evidence.load(RESULTS / "cpu")
     whole = evidence.longest("paper")
@@ -119,6 +121,7 @@ def test_a_record_of_the_first_goals_is_labelled_and_compared_on_those_alone():
     assert [row[table.headers.index("Tried")] for row in table.rows] == [500, 500, 500, 200]
 
 
+@pytest.mark.slow
 def test_verdicts_follow_the_numbers():
     evidence = Evidence.load(RESULTS / "cpu")
     found = evidence.accuracy

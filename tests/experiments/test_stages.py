@@ -81,6 +81,7 @@ def test_a_stopped_evaluation_goes_on_from_its_last_goal(run, monkeypatch):
     assert [(row["set"], row["index"]) for row in rows] == synthesis.choose_goals(run)
 
 
+@pytest.mark.slow
 def test_a_stopped_data_set_does_not_draw_its_proofs_again(recipe, data, tmp_path, monkeypatch):
     build.generate(recipe, 3, scratch=tmp_path)
     monkeypatch.setattr(build, "random_proofs", lambda *_: pytest.fail("drawn again"))

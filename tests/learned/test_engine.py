@@ -28,12 +28,14 @@ def test_it_proves_just_the_theorems():
     assert sum(truths) > 20
 
 
+@pytest.mark.slow
 def test_an_easy_goal_is_proved_as_the_control_proves_it():
     guided, blind = answers("context"), answers("context-uniform")
     assert [(r.proof, r.expansions) for r in guided] == [(r.proof, r.expansions) for r in blind]
     assert all(r.proof and not r.guide_seconds for r in guided)
 
 
+@pytest.mark.slow
 def test_the_network_saves_nodes_when_its_turn_comes(monkeypatch):
     monkeypatch.setattr(turns, "_EASY", 1)
     monkeypatch.setattr(turns, "_SHARE", 0.001)

@@ -19,6 +19,7 @@ from p2p.syntax.read.terms import parse_term
 from p2p.syntax.read.textbook import parse_prop
 
 
+@pytest.mark.slow
 def test_the_counts_of_an_independent_enumeration():
     sizes = Counter(map(len, small_proofs(8, "figure").values()))
     counts = np.cumsum([sizes[n] for n in range(2, 9)])
@@ -47,6 +48,7 @@ def test_small_proofs_are_those_of_the_papers_queue(eta, ties, order):
     assert small_proofs(6, eta, ties) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("closing", [None, 2.0])
 def test_random_proofs_are_normal_proofs_of_their_principal_types(recipe, closing):
     pairs = random_proofs(Band(20, 40, 150, closing), recipe.weights, "seed")
@@ -68,6 +70,7 @@ def test_closing_starts_above_the_lower_size_and_takes_variables_at_once():
     assert Counter(code) == {Rule.Pair: 5, Rule.Abs: 6, 0: 6}
 
 
+@pytest.mark.slow
 def test_a_row_is_cut_down_to_its_limit():
     recipe = thinned(READINGS["finished"], 4, 50)
     cut, whole = generate(recipe, 0), generate(replace(recipe, most=()), 0)
@@ -87,6 +90,7 @@ def test_the_recipe_of_release_9582f61_keeps_its_settings():
     }
 
 
+@pytest.mark.slow
 def test_a_seed_fixes_the_data_on_any_machine_and_number_of_workers(recipe, data):
     assert data.fingerprint == "badcd835eff8e9e0"
     assert build(recipe, seed=3, jobs=3).fingerprint == data.fingerprint

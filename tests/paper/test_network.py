@@ -53,6 +53,7 @@ def assert_matches_naive(weights, proofs):
     return gradients
 
 
+@pytest.mark.slow
 def test_batched_loss_and_gradients_match_the_per_node_network(weights, data):
     proofs = data.training.take(np.arange(40))
     assert set(proofs.steps.tolist()) == set(Step)
@@ -60,6 +61,7 @@ def test_batched_loss_and_gradients_match_the_per_node_network(weights, data):
     assert all(np.any(gradient) for gradient in gradients.values())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("densest", "share"), [(0, 1), (1, 1), (1, 10**6)])
 def test_leaving_out_silent_units_changes_no_gradient(weights, data, monkeypatch, densest, share):
     monkeypatch.setattr(products, "_LARGE", 0)
@@ -96,6 +98,7 @@ def test_a_wide_dense_layer_keeps_the_gradient_of_zeros_that_no_relu_made():
     np.testing.assert_allclose(x.grad, np.ones((3, 500)) @ layer.W.array, atol=1e-4)
 
 
+@pytest.mark.slow
 def test_a_layer_with_every_unit_silent(weights, data, monkeypatch):
     monkeypatch.setattr(products, "_LARGE", 0)
     weights["conv2_bias"][:] = -1000

@@ -23,6 +23,7 @@ def network():
     return Network(WIDTHS, {name: 0.7 * array + 0.02 for name, array in weights.items()})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limit", [4, 1000])
 def test_cached_scores_match_the_per_node_network(network, data, monkeypatch, limit):
     monkeypatch.setattr(network_guide, "CACHE_LIMIT", limit)

@@ -51,6 +51,7 @@ def as_written(goal, guide, shared):
     raise AssertionError
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shared", [False, True])
 @pytest.mark.parametrize("guide", [UniformGuide(), ArbitraryGuide()])
 def test_it_expands_what_the_papers_procedure_does(guide, shared, data, monkeypatch):

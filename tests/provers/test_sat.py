@@ -53,6 +53,7 @@ def assert_one_right_certificate(goal, engine):
     return result
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(formulas)
 def test_exactly_one_certificate_exists_and_checks(goal):
@@ -60,6 +61,7 @@ def test_exactly_one_certificate_exists_and_checks(goal):
         assert_one_right_certificate(goal, engine)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("engine", "count"), [("decide", 1200), ("auto", 300)])
 def test_random_goals_get_the_judges_verdict(engine, count):
     results = [assert_one_right_certificate(goal, engine) for goal in sample_goals(0, count, 10)]
@@ -76,6 +78,7 @@ def test_proofs_that_keep_their_lemmas_check_too(monkeypatch):
     assert any("let " in (result.proof or "") for result in results)
 
 
+@pytest.mark.slow
 def test_no_engine_contradicts_another():
     goals = [show_prop(goal) for goal in sample_goals(2, 25, 5, constants=False)]
     truths = [result.status for result in p2p.prove_all(goals, engine="decide")]
@@ -85,6 +88,7 @@ def test_no_engine_contradicts_another():
         assert all(r.status in (truth, "unknown") for r, truth in zip(results, truths, strict=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("goal", "largest"),
     [
@@ -153,6 +157,7 @@ def test_a_goal_is_not_called_classical_on_an_engines_word(monkeypatch, witness)
     assert not p2p.prove("p", engine="decide").classical
 
 
+@pytest.mark.slow
 def test_a_goal_with_too_many_atoms_for_a_table_is_classical_by_a_proof():
     goal = parse_prop(" & ".join(f"(p{n} | ~p{n})" for n in range(40)))
     assert kripke.holds_classically(goal) is None

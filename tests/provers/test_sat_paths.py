@@ -40,6 +40,7 @@ PATHS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", PATHS)
 def test_each_path_gives_the_judges_verdict_with_a_certificate(path, monkeypatch):
     settings, (owner, name) = PATHS[path]
@@ -66,6 +67,7 @@ def test_the_solvers_steps_are_about_the_variables_that_it_was_given():
     assert {abs(literal) for step in steps for literal in step} <= {5, 8, 9}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "shape", [families.chain, families.conjunction, families.disjunction, families.nesting]
 )
@@ -80,6 +82,7 @@ def test_remembered_cases_make_the_pigeonhole_proof_single_exponential():
     assert seven < 3.5 * six
 
 
+@pytest.mark.slow
 def test_goals_beyond_a_million_characters_and_20_000_levels_are_read_whole():
     name = "p" * 600_000
     assert p2p.prove(f"{name} -> {name}x", timeout=120).status == "refuted"

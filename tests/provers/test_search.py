@@ -55,6 +55,7 @@ def assert_agrees_with_decide(goal, costs):
     return bool(first)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("costs", [free, whimsical])
 def test_any_guide_finds_just_the_theorems(costs):
     assert sum(assert_agrees_with_decide(goal, costs) for goal in sample_goals(5, 700)) > 150

@@ -160,6 +160,7 @@ PIECES = (
 ).split() + ["\n", "\n  "]
 
 
+@pytest.mark.slow
 @settings(max_examples=2000)
 @given(st.lists(st.sampled_from(PIECES), max_size=12).map(" ".join))
 def test_any_text_gets_an_answer_or_a_message(text):

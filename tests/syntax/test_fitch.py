@@ -56,6 +56,7 @@ def check(text, premises, conclusion):
     return used
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["auto", "decide"])
 def test_every_line_follows(engine):
     used, goals = set(), sample_goals(2, 700, 12)

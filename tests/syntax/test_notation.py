@@ -91,6 +91,7 @@ def test_any_text_is_read_or_refused_at_a_place(text, parse):
         assert 1 <= error.column <= len(text) + 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "words"),
     [

@@ -25,6 +25,7 @@ def case(request, data):
     return new_model(widths, 0), kind_of(widths).batch(widths, few.training), few
 
 
+@pytest.mark.slow
 def test_proving_without_chainer_computes_the_same(case):
     model, batch, _ = case
     for parameter in model.params():
@@ -89,6 +90,7 @@ def test_each_hand_written_gradient_is_the_automatic_one(case):
         np.testing.assert_allclose(gradients[name], array, rtol=1e-3, atol=1e-5, err_msg=name)
 
 
+@pytest.mark.slow
 def test_the_benchmarks_rival_of_the_sparse_products_is_chainers_linear(data):
     used = []
     for is_ours in (True, False):

@@ -50,6 +50,7 @@ def assert_same_training(one, other, widths):
     assert [e["loss"] for e in logs[1]] == pytest.approx([e["loss"] for e in logs[0]], rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("widths", KINDS, ids=["paper", "seq2seq"])
 def test_two_ranks_reach_the_weights_of_one(little, tmp_path, widths):
     batches = kind_of(widths).epoch(little.training, np.random.RandomState([0, 1]), SCHEDULE.batch)
@@ -59,6 +60,7 @@ def test_two_ranks_reach_the_weights_of_one(little, tmp_path, widths):
     assert_same_training(tmp_path / "one", tmp_path / "two", widths)
 
 
+@pytest.mark.slow
 def test_a_rank_that_cannot_write_stops_them_all(little, tmp_path, capfd):
     (tmp_path / "file").touch()
     with pytest.raises(P2PError, match="2 ranks stopped"):
@@ -90,6 +92,7 @@ def test_without_a_gpu_nothing_is_started(tmp_path):
     assert "use DEVICE=cpu" in done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_every_network_trains_and_resumes_on_a_stand_in_for_a_gpu(little, tmp_path, ranks):
     little.save(tmp_path / "data.npz")
@@ -128,6 +131,7 @@ def test_a_network_with_an_idle_unit_resumes_on_the_stand_in(little, monkeypatch
     assert second.model.fc2.b.shape == (11,)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", gpu_check.NETWORKS)
 def test_the_gpu_check_passes_a_sound_device(little, monkeypatch, model):
     monkeypatch.setattr(stand_in, "_is_ours", lambda: False)  # the CPU's side mixes with NumPy
@@ -136,6 +140,7 @@ def test_the_gpu_check_passes_a_sound_device(little, monkeypatch, model):
     assert "yes" in gpu_check.table([row], "").markdown()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", ["gradients", "training"])
 def test_the_gpu_check_finds_a_faulty_device(little, monkeypatch, fault):
     step, resume = gpu_check._first_step, gpu_check.resume

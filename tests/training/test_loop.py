@@ -24,6 +24,7 @@ train(Dataset.load(Path("data.npz")), Widths(8, 8, 16, 8), schedule, 0, Path(sys
 """
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_to_the_same_result(data, tmp_path):
     data.save(tmp_path / "data.npz")
 

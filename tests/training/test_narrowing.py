@@ -51,6 +51,7 @@ def shapes(trained):
     return {name: array.shape for name, array in weights_of(trained.model).items()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("q", [4, 0])
 def test_narrowed_training_follows_the_whole_network_and_resumes(data, q, monkeypatch):
     proofs, widths = data.training.take(np.arange(12)), Widths(8, 12, 16, q)

@@ -51,6 +51,7 @@ def answer(page):
     return one(page, "#answer").text
 
 
+@pytest.mark.slow
 def test_typing_choosing_and_copying(page):
     one(page, "#goal").send_keys("not not p implies")
     assert "found the end" in answer(page)
@@ -71,6 +72,7 @@ def test_typing_choosing_and_copying(page):
     assert copied == p2p.render(p2p.prove("~~p -> p", logic="classical"), "coq")
 
 
+@pytest.mark.slow
 def test_every_example_has_an_answer_and_the_last_can_be_stepped_through(page):
     for button in every(page, "#examples button"):
         button.click()
@@ -89,6 +91,7 @@ def test_markup_in_a_goal_is_shown_as_text(page):
     assert "<img src=x" in answer(page) and not every(page, "img")
 
 
+@pytest.mark.slow
 def test_a_large_proof_scrolls_and_the_page_does_not(page):
     page.set_window_size(500, 800)
     one(page, "#goal").send_keys(goal := families.mirrored_equivalences(5))

@@ -98,6 +98,7 @@ def workers(server):
     return {pid for pid, (up, line) in running().items() if up == server.pid and "spawn" in line}
 
 
+@pytest.mark.slow
 def test_slow_goals_give_way_and_no_worker_outlives_the_server():
     with serving() as (server, url):
         assert urlsplit(url).hostname == "127.0.0.1"

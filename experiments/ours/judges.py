@@ -28,6 +28,8 @@ from p2p.syntax.read.declarations import declared_name
 JUDGES = {"lean": "lean", "haskell": "ghc", "coq": "coqc", "textbook": "coqc", "tptp": "coqc"}
 _TIMEOUT = 1
 _TACTICS = "cbv; tauto | intuition auto | firstorder"
+#: A `simp` that loops has proved nothing, but `fail_if_success` does not catch its error.
+_NO_OBJECTION = re.compile(r": warning|`simp` failed with a nested error:\smaximum recursion")
 _IN_GHC = "AllowAmbiguousTypes EmptyCase EmptyDataDeriving PolyKinds FlexibleContexts"
 
 
@@ -78,8 +80,8 @@ def _lean(cases: Sequence[Case]) -> str:
         elif not result.classical:
             tactic = f"intros; first | (simp_all [D{name[1:]}]; done) | assumption"
             lines.append(f"example : type_of% @{name} := by\n  fail_if_success ({tactic})\n  sorry")
-    said = _runs("lean", "Judged.lean", "\n".join(lines))
-    return said and "\n".join(x for x in re.split(r"\n(?=Judged)", said) if ": warning" not in x)
+    said = re.split(r"\n(?=Judged)", _runs("lean", "Judged.lean", "\n".join(lines)))
+    return "\n".join(each for each in said if not _NO_OBJECTION.search(each))
 
 
 def _ghc(cases: Sequence[Case]) -> str:

@@ -6,11 +6,11 @@ a variable, or the goal's notation has bare atoms.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
-from p2p.kernel.kinds import CONSTRAINT, TYPE, IllKinded, Kind, Kinds, known
+from p2p.kernel.kinds import CONSTRAINT, TYPE, IllKinded, Kind, Kinds, known, taking
 from p2p.kernel.props import FALSE, Atom, Data, Or, Prop, atoms, implying, rebuilt, substitute
 from p2p.kernel.theory import PRELUDE, DataType, Scheme, Theory, names_in
 from p2p.logic.datatypes import plain
@@ -54,10 +54,13 @@ class Expander:
         return Scheme(scheme.variables, tuple(map(self, scheme.needs)), self(scheme.type))
 
 
-def _kinds(setting: Setting, tick: Tick) -> Kinds:
+def _kinds(setting: Setting, primitives: Mapping[str, int | None], tick: Tick) -> Kinds:
     """Of the types as they were spelt. Raises `IllKinded`."""
     declared = {each.name: each for each in setting.declarations}
     kinds = Kinds(Theory({x: each for x, each in PRELUDE.items() if x not in declared}), tick)
+    for name, arity in primitives.items():
+        if arity is not None and name not in declared:
+            kinds.of[name] = taking([TYPE] * arity, TYPE)
     constraints = [*setting.constraints, *(x for *_, s in setting.constants for x in s.needs)]
     tuples = {x.name for x in constraints if isinstance(x, (Atom, Data))} & {
         name for name, each in declared.items() if isinstance(each, Synonym)
@@ -174,19 +177,19 @@ def resolved(
     facts: Sequence[Prop],
     is_haskell: bool,
     has_kinds: bool,
-    primitives: Collection[str],
+    primitives: Mapping[str, int | None],
     show: Show,
     tick: Tick,
 ) -> Goal:
     """`goal` has its types as they were spelt. Raises `GoalError` or `IllKinded`.
 
-    Unless it `has_kinds`, it may be read as predicates. The `primitives`, such as `Int`, are opaque
-    in any notation.
+    Unless it `has_kinds`, it may be read as predicates. The `primitives`, such as `Int`, come with
+    their numbers of arguments if those are fixed, and are opaque in any notation.
     """
     setting, spelt = goal.setting, goal.setting.spelt
     declared = {each.name: each for each in setting.declarations}
     try:
-        kinds = _kinds(setting, tick)
+        kinds = _kinds(setting, primitives, tick)
         is_mixed = not has_kinds and any(" " in name for name in names_in(*spelt))
     except IllKinded:
         if has_kinds:
@@ -194,7 +197,7 @@ def resolved(
         is_mixed = True
     if is_mixed:
         setting = setting._replace(spelt=tuple(_as_predicates(each, show) for each in spelt))
-        kinds = _kinds(setting, tick)
+        kinds = _kinds(setting, primitives, tick)
     expand = Expander(declared, tick)
     *hypotheses, conclusion = map(expand, setting.spelt)
     theory = Theory(

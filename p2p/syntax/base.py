@@ -103,7 +103,9 @@ NOT_SEARCHED = frozenset(
     "(=<<) return null sequenceA mapM mzero mplus".split()
 )
 #: The Prelude's types whose values we know nothing of.
-ABSTRACT = frozenset("Char Double Float IO IOError Int Integer Rational Word".split())
+ABSTRACT = dict.fromkeys("Char Double Float IOError Int Integer Rational Word".split(), 0) | {
+    "IO": 1
+}
 
 #: The module and the text of each declaration, by its name.
 DECLARATIONS = {

@@ -5,6 +5,7 @@ from helpers import tool
 
 import p2p
 from experiments.ours import judges
+from experiments.ours.statements import Sample
 
 pytestmark = pytest.mark.slow
 
@@ -34,3 +35,18 @@ def test_the_judge_objects_to_a_wrong_answer(dialect):
         denial = replace(refuted.result, classical=False)
         denied = [x._replace(result=replace(denial, name=x.sample.name)) for x in proved]
         assert judge(denied)
+
+
+@pytest.mark.parametrize(
+    ("declaration", "signature"),
+    [
+        ("newtype U f = U (f ())", "U Maybe -> U Maybe"),
+        ("type S a = ()", "Eq a => S a -> S a"),
+        ("data U f = L | R", "Functor f => [Char] -> U f"),
+    ],
+)
+def test_ghc_takes_higher_kinds_and_ambiguous_constraints(ghc, declaration, signature):
+    sample = Sample("s", f"s :: {signature}", (declaration,))
+    result = p2p.prove(sample.text, given=sample.declarations)
+    assert result.status == "proved"
+    assert not judges.judge_of("haskell")([judges.Case(sample, result)])

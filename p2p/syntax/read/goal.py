@@ -192,7 +192,7 @@ def _in_haskell(
         or statement.dialect == "haskell"
         for name in capitals
     )
-    is_known = capitals & (base.ABSTRACT | base.DECLARATIONS.keys())
+    is_known = capitals & (base.ABSTRACT.keys() | base.DECLARATIONS.keys())
     has_data = Data in map(type, parts) or any(" " in name for name in names)
     if not (texts or has_classes or is_haskell or is_known or has_data):
         return goal
@@ -203,8 +203,11 @@ def _in_haskell(
     is_haskell = is_haskell or has_classes or any(not each.module for each in declared.values())
     goal = goal._replace(setting=setting._replace(declarations=tuple(declared.values())))
     has_kinds = is_haskell or bool(declared) or statement.dialect == "haskell"
+    # In `Rational x -> Real x`, with no signature or declaration, they may be predicates.
+    is_code = texts or statement.dialect == "haskell"
+    primitives = {name: arity if is_code else None for name, arity in base.ABSTRACT.items()}
     try:
-        return resolved(goal, facts, is_haskell, has_kinds, base.ABSTRACT, as_written, tick)
+        return resolved(goal, facts, is_haskell, has_kinds, primitives, as_written, tick)
     except IllKinded as error:
         [where] = error.args
         text = as_written(where) if where.size < 30 else "the goal"

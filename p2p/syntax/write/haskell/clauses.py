@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from functools import partial
 from typing import NamedTuple
 
+from p2p.kernel.theory import names_in
 from p2p.syntax.write.haskell.code import (
     Call,
     Case,
@@ -79,8 +80,13 @@ def _again(
     return call(itself, *arguments, *new[len(changed) :])
 
 
-def calling_itself(itself: Name, function: Code) -> list[Clause]:
-    """Its equations. A local loop over its parameters becomes recursion of the function itself."""
+def calling_itself(
+    itself: Name, function: Code, constrained: Set[str] = frozenset()
+) -> list[Clause]:
+    """Its equations. A local loop over its parameters becomes recursion of the function itself.
+
+    Such a call may be at any type, so its arguments must fix the `constrained` type variables.
+    """
     [(parameters, _, loop), *others] = plain = clauses(function)
     if others or not isinstance(loop, Let) or not is_recursive(loop):
         return plain
@@ -95,6 +101,10 @@ def calling_itself(itself: Name, function: Code) -> list[Clause]:
     whole_calls = sum(len(each.arguments) >= len(changed) for each in calls)
     if whole_calls < used.count(loop.name) and parameters[-len(changed) :] != changed:
         return plain
+    for each in calls:
+        passed = *(x for x in parameters if x not in changed), *each.arguments
+        if not constrained <= names_in(*(x.type for x in passed if isinstance(x, Name))):
+            return plain
     again = partial(_again, itself, parameters, changed)
     return [
         Clause(

@@ -137,6 +137,10 @@ def show_declaration(
     return f"{each.keyword} {head}" + f" = {' | '.join(cases)}" * bool(cases)
 
 
+def _constrained(goal: Goal) -> set[str]:
+    return set(filter(is_variable, names_in(*goal.setting.constraints)))
+
+
 class Module:
     """`top` has the name of every value that the module will define."""
 
@@ -227,14 +231,15 @@ class Module:
         for name in names:
             arity, spelt = setting.arities.get(name, 0), spell(Atom(name))
             is_builtin = name in goal.theory.types and any(
-                isinstance(x, Data) and x.name == name for x in present
+                isinstance(x, Data) and (x.name == name or Atom(name) in x.operands)
+                for x in present
             )
             if not spelt[0].isupper() or (name in declared and not declared[name].module):
                 continue
             if name in imported and name not in declared:
                 self._import(imported[name], name)
                 continue
-            if name in declared or is_builtin or (name in ABSTRACT and arity == (name == "IO")):
+            if name in declared or is_builtin or ABSTRACT.get(name) == arity:
                 self._import(declared[name].module if name in declared else "Prelude", name)
                 continue
             parameters = "".join(f" t{number}" for number in range(1, arity + 1))
@@ -250,8 +255,7 @@ class Module:
         operands = (each for need in needs for each in need.operands)
         is_plain = all(isinstance(each, Atom) and is_variable(each.name) for each in operands)
         self._extension("FlexibleContexts", not is_plain)
-        only_constrained = names_in(*setting.constraints) - names_in(goal.written)
-        self._extension("AllowAmbiguousTypes", any(map(is_variable, only_constrained)))
+        self._extension("AllowAmbiguousTypes", _constrained(goal) - names_in(goal.written))
         self._extension("RankNTypes", setting.constants)
         return show
 
@@ -298,7 +302,8 @@ class Module:
                 }
                 itself = Name(goal.written)
                 writer = Writer(refer, lambda x: x in library or x == "(:)", taken, {itself: name})
-                return [writer.equation(name, each, 0) for each in calling_itself(itself, code)]
+                equations = calling_itself(itself, code, _constrained(goal))
+                return [writer.equation(name, each, 0) for each in equations]
         self._pragmas.add("OPTIONS_GHC " + " ".join(f"-Wno-{each}" for each in _UNTIDY))
         for node in subterms(term):
             refer(_global_name(node))

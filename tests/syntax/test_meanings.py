@@ -20,6 +20,7 @@ from p2p.syntax.read.files import read_goals
         ("[Foo] -> a", "refuted"),
         ("m Foo -> m Bar", "unknown"),
         ("f :: A -> B", "unknown"),
+        ("f :: _ -> a", "error"),
         ("Word x -> Word x", "proved"),
         ("newtype U f = U (f ())\nU Int -> U Int", "error"),
         ("P (n + 1) -> P (1 + n)", "unknown"),

@@ -53,6 +53,8 @@ class Haskell(Grammar):
         is_tptp = word in ("~", "?") and tokens.peek(1) == "["
         if word in ("forall", "∃") or (is_tptp and tokens.words[tokens.after(at + 1)] == ":"):
             tokens.refuse("a quantifier (but for a forall around the whole goal)")
+        if word == "_" and self.DIALECT == "haskell":
+            tokens.refuse("a wildcard in a signature")
         if word == "(" and tokens.peek(1) in _SECTIONS and tokens.peek(2) == ")":
             tokens.at += 3
             return Node(_SECTIONS[tokens.words[at + 1]], (), at)

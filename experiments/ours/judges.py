@@ -46,6 +46,11 @@ def _runs(command: str, name: str, text: str) -> str:
     return (done.stdout + done.stderr or "it failed") if done.returncode else ""
 
 
+def module_complaint(results: Sequence[p2p.Result]) -> str:
+    """What GHC says against the module that we write for these, if anything."""
+    return _runs("ghc -fno-code -w", "Proofs.hs", p2p.render(results, "haskell"))
+
+
 def _coqc(cases: Sequence[Case]) -> str:
     lines = [
         "Require Import Bool.",
@@ -98,10 +103,8 @@ def _ghc(cases: Sequence[Case]) -> str:
         if checked and checked.status != "proved":
             return f"p2p check: {checked.message}"
     flags = "".join(f" -X{each}" for each in _IN_GHC.split())
-    ours = p2p.render([case.result for case in cases], "haskell")
-    return _runs(f"ghc -fno-code -w{flags}", "Judged.hs", "\n".join(lines)) or _runs(
-        "ghc -fno-code -w", "Proofs.hs", ours
-    )
+    said = _runs(f"ghc -fno-code -w{flags}", "Judged.hs", "\n".join(lines))
+    return said or module_complaint([case.result for case in cases])
 
 
 def objections(judge: Callable[[Sequence[Case]], str], cases: Sequence[Case]) -> list[str]:

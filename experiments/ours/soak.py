@@ -6,16 +6,14 @@ Coq, Lean and GHC also judge our answers to random statements in each dialect.
 
 from __future__ import annotations
 
-import subprocess
 import sys
-import tempfile
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from pathlib import Path
 from random import Random
+from typing import TypeVar
 
 from tqdm import tqdm
 
@@ -44,16 +42,10 @@ _COUNTS = ("goals", "proved", "refuted", "unsettled", "wrong", "compiled", "reje
 
 #: For each engine: its counts, and the goals at which it failed.
 _Findings = dict[str, tuple[Counter[str], list[str]]]
+_Found = TypeVar("_Found")
 
 
-def _compiles(ghc: str, results: Sequence[p2p.Result]) -> bool:
-    with tempfile.TemporaryDirectory() as scratch:
-        (module := Path(scratch, "Proofs.hs")).write_text(p2p.render(results, "haskell"), "utf-8")
-        done = subprocess.run([ghc, "-fno-code", "-w", module], capture_output=True, check=False)
-    return not done.returncode
-
-
-def _piece(ghc: str, seed: int, numbers: range) -> _Findings:
+def _piece(seed: int, numbers: range) -> _Findings:
     rng, findings = Random(f"soak {seed} {numbers.start}"), {}
     goals = [likely_theorem(rng, MOST_LEAVES) for _ in numbers]
     truths = ["proved" if provable(goal) else "refuted" for goal in goals]
@@ -69,28 +61,24 @@ def _piece(ghc: str, seed: int, numbers: range) -> _Findings:
             counts[truth] += 1
             if result.proof and len(sample) < _SAMPLE:
                 sample.append(result)
-        suspects = sample if sample and not _compiles(ghc, sample) else []
-        rejected = [result.goal for result in suspects if not _compiles(ghc, [result])]
+        suspects = sample if sample and judges.module_complaint(sample) else []
+        rejected = [result.goal for result in suspects if judges.module_complaint([result])]
         counts.update(compiled=len(sample) - len(rejected), rejected=len(rejected))
         findings[engine] = counts, failed + rejected
     return findings
 
 
 @contextmanager
-def _worker(ghc: str, seed: int) -> Iterator[Callable[[range], _Findings]]:
-    yield partial(_piece, ghc, seed)
-
-
-@contextmanager
-def _judge(dialect: str, seed: int) -> Iterator[Callable[[range], tuple[Counter[str], list[str]]]]:
-    yield partial(judges.judged, dialect, seed)
+def _worker(work: Callable[[range], _Found]) -> Iterator[Callable[[range], _Found]]:
+    yield work
 
 
 def _dialect(run: Run, dialect: str, count: int) -> Row:
     row: Row = {"dialect": dialect, "judge": judges.JUDGES[dialect], "objections": []}
     if judges.judge_of(dialect):
         batches = [range(start, min(start + _BATCH, count)) for start in range(0, count, _BATCH)]
-        done = ordered_map(partial(_judge, dialect, run.seed), batches, run.jobs)
+        judged = partial(judges.judged, dialect, run.seed)
+        done = ordered_map(partial(_worker, judged), batches, run.jobs)
         total = Counter[str]()
         for counts, objections in tqdm(done, dialect, len(batches), leave=False, disable=None):
             total += counts
@@ -119,13 +107,14 @@ def table(record: Record, title: str = "") -> Table:
 
 def show(run: Run, goals: int = GOALS) -> None:
     """Fails if a judge disagrees. The record lists those goals."""
-    ghc, began = find_ghc("make soak"), time.monotonic()
+    find_ghc("make soak")
+    began = time.monotonic()
     header = records.provenance() | {"seed": run.seed, "goals": goals, "leaves": MOST_LEAVES}
     count = goals // _GOALS_A_STATEMENT
     dialects = [_dialect(run, dialect, count) for dialect in judges.JUDGES if count]
     rows: list[Row] = [{"engine": e, **dict.fromkeys(_COUNTS, 0), "failed": []} for e in ENGINES]
     pieces = [range(start, min(start + _PIECE, goals)) for start in range(0, goals, _PIECE)]
-    done = ordered_map(partial(_worker, ghc, run.seed), pieces, run.jobs)
+    done = ordered_map(partial(_worker, partial(_piece, run.seed)), pieces, run.jobs)
     for findings in tqdm(done, "soak", len(pieces), leave=False, disable=None):
         for row in rows:
             counts, failed = findings[row["engine"]]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Set
 from functools import partial
 
 from experiments.goals import SETS
@@ -161,12 +161,17 @@ def _contest(wins: int, losses: int) -> str:
     return UNDECIDED if sign_test(wins, losses) >= 0.05 else HOLDS if wins > losses else FAILS
 
 
+def _duel(ours: Set[int], theirs: Set[int], setting: str = "") -> Finding:
+    """Between the goals that two engines proved."""
+    wins, losses = len(ours - theirs), len(theirs - ours)
+    counts = f"{len(ours)} to {len(theirs)}{setting}"
+    return _contest(wins, losses), f"{counts}; {wins} and {losses} were proved by one only"
+
+
 def _proves_more(rival: str, evidence: Evidence) -> Finding:
     *both, limit = _rivals(evidence, rival)
     ours, theirs = (_times(record, "large", limit).keys() for record in both)
-    wins, losses = len(ours - theirs), len(theirs - ours)
-    counts = f"{len(ours)} to {len(theirs)} at {limit:g} s, of {len(tried(both[0], 'large'))} tried"
-    return _contest(wins, losses), f"{counts}; {wins} and {losses} were proved by one only"
+    return _duel(ours, theirs, f" at {limit:g} s, of {len(tried(both[0], 'large'))} tried")
 
 
 def _is_faster(goals: str, evidence: Evidence) -> Finding:
@@ -186,9 +191,7 @@ def _needs_fewer_expansions(evidence: Evidence) -> Finding:
         {row["index"] for row in proved(record, "large") if row["expansions"] <= EXPANSIONS}
         for record in _rivals(evidence, "counts")[:2]
     )
-    wins, losses = len(ours - theirs), len(theirs - ours)
-    text = f"{len(ours)} to {len(theirs)}; {wins} and {losses} were proved by one only"
-    return _contest(wins, losses), text
+    return _duel(ours, theirs)
 
 
 Claims = dict[str, Callable[[Evidence], Finding]]

@@ -192,7 +192,7 @@ def _in_haskell(
         or statement.dialect == "haskell"
         for name in capitals
     )
-    is_known = capitals & (base.ABSTRACT.keys() | base.DECLARATIONS.keys())
+    is_known = any(name in base.ABSTRACT or name in base.DECLARATIONS for name in capitals)
     has_data = Data in map(type, parts) or any(" " in name for name in names)
     if not (texts or has_classes or is_haskell or is_known or has_data):
         return goal

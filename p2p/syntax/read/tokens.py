@@ -12,7 +12,7 @@ from typing import NamedTuple, NoReturn
 
 from p2p.support.errors import Cause, ParseError
 from p2p.support.limits import Tick, no_limit
-from p2p.syntax.read.comments import ANY, Comments, without_comments
+from p2p.syntax.read.comments import Comments, blank, without_comments
 from p2p.syntax.read.latex import may_have_latex, without_latex
 
 #: Longer text is refused before it is read. The largest published problem has 2,800,000.
@@ -38,7 +38,7 @@ class Lexicon(NamedTuple):
 
     token: re.Pattern[str]
     spellings: Mapping[str, str]
-    comments: Comments = ANY
+    comments: Comments
     has_latex: bool = False
 
 
@@ -56,9 +56,7 @@ def is_name(word: str) -> bool:
 def only(text: str, start: int, end: int) -> str:
     """A part of a text, at its own line and column."""
     line = text.rfind("\n", 0, start) + 1
-    return (
-        "\n" * text.count("\n", 0, line) + re.sub(r"[^\t]", " ", text[line:start]) + text[start:end]
-    )
+    return "\n" * text.count("\n", 0, line) + blank(text[line:start]) + text[start:end]
 
 
 def check_length(text: str) -> None:

@@ -90,6 +90,7 @@ LEAN = Target(
 #: Coq 8 and Rocq 9 name their library differently, so the axiom is stated and not imported.
 CLASSICAL_COQ = "Axiom classic : forall P : Prop, P \\/ ~ P."
 LEAN_OPENING = "set_option linter.unusedVariables false\nnamespace Proofs"
+_NEUTRAL = (Var, App, Em)
 _NEED_A_TYPE = (Abs, Let, CasePair, CaseSum, Absurd, Match)
 
 
@@ -127,20 +128,21 @@ class _Writer:
 
     def _operand(self, term: Term, is_known: bool) -> Recursion[None]:
         """`is_known` says whether the language has the expected type when it comes to `term`."""
-        is_neutral = isinstance(term, (Var, App, Em))
-        is_cast = not is_known and (
-            isinstance(term, _NEED_A_TYPE) if self.is_coq else not is_neutral
+        needs_type = (
+            isinstance(term, _NEED_A_TYPE) if self.is_coq else not isinstance(term, _NEUTRAL)
         )
-        is_bare = not is_cast and not children(term) and not isinstance(term, Em)
-        self.out.append("" if is_bare else "((" if is_cast else "(")
-        yield self.write(term)
-        self.out.append(
-            "" if is_bare else f") : {self.formula(type_of(term))})" if is_cast else ")"
-        )
+        if needs_type and not is_known:
+            yield self._head(term)
+        elif children(term) or isinstance(term, Em):
+            self.out.append("(")
+            yield self.write(term)
+            self.out.append(")")
+        else:
+            yield self.write(term)
 
     def _head(self, term: Term) -> Recursion[None]:
         """A term whose type must be found from the term alone."""
-        if isinstance(term, (Var, App, Em)):
+        if isinstance(term, _NEUTRAL):
             yield self.write(term)
         else:
             self.out.append("((")

@@ -1,13 +1,14 @@
 """Finite first-order countermodels: `check` returns only if the model shows the goal unprovable.
 
 Each world has a domain, which later worlds may add to. A world forces ∃x. A if it forces A of one
-of its own elements, and ∀x. A if it and each later world force A of all of theirs. `=` is identity.
+of its own elements, and ∀x. A if it and each later world force A of all of theirs. `=` holds of an
+element and itself, and of the pairs that are facts, which nothing in that world can tell apart.
 A model of one world is a classical structure.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -90,9 +91,30 @@ class Forcing:
         if prop in (TRUE, FALSE):
             return prop is TRUE
         name, row = getattr(prop, "name"), tuple(self._value(x, values) for x in prop.operands)  # noqa: B009
-        return (
-            None if None in row else row[0] == row[1] if name == "=" else (name, row) in stage.facts
+        return None if None in row else _is_fact(stage, name, row)
+
+
+def _is_fact(stage: Stage, name: str, row: _Values) -> bool:
+    return (name, row) in stage.facts or (name == "=" and row[0] == row[1])
+
+
+def _check_equal(model: Structure, stage: Stage, signature: Signature, x: int, y: int) -> None:
+    """It must be possible to put y for x anywhere."""
+
+    def swapped(row: Row) -> Iterator[Row]:
+        return ((*row[:n], y, *row[n + 1 :]) for n, each in enumerate(row) if each == x)
+
+    needed = [("=", (y, x)), *((name, new) for name, row in stage.facts for new in swapped(row))]
+    if any((x in each) != (y in each) for each in stage.domains.values()):
+        raise InvalidModel(f"{x} and {y} are not of one sort")
+    for symbol, (*sorts, _) in signature.functions.items():
+        table, rows = (
+            model.functions.get(symbol, {}),
+            product(*(stage.domains[each] for each in sorts)),
         )
+        needed += [("=", (table[row], table[new])) for row in rows for new in swapped(row)]
+    if not all(_is_fact(stage, *each) for each in needed):
+        raise InvalidModel(f"a world has {x} = {y}, and yet tells them apart")
 
 
 def _check_world(model: Structure, stage: Stage, signature: Signature) -> None:
@@ -103,6 +125,8 @@ def _check_world(model: Structure, stage: Stage, signature: Signature) -> None:
         rows = product(*(stage.domains[each] for each in sorts))
         if not all(table.get(row) in stage.domains[result] for row in rows):
             raise InvalidModel(f"a world lacks a value of {symbol[0]}")
+    for row in (row for name, row in stage.facts if name == "="):
+        _check_equal(model, stage, signature, *row)
     for number in stage.above:
         if not 0 <= number < len(model.worlds):
             raise InvalidModel(f"there is no world {number}")

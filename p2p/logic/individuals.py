@@ -52,6 +52,16 @@ def terms_in(*formulas: Prop) -> list[Prop]:
     return list(found)
 
 
+def loose_variables(*formulas: Prop) -> dict[Prop, frozenset[int]]:
+    """For each part, the variables that are bound outside it. The nearest binder's is 0."""
+    found = dict[Prop, frozenset[int]]()
+    for node in subformulas(*formulas):
+        own = frozenset([int(name[1:])] if (name := name_of(node))[:1] == "#" else ())
+        own = own.union(*map(found.__getitem__, node.operands))
+        found[node] = frozenset(x - 1 for x in own if x) if isinstance(node, Quantified) else own
+    return found
+
+
 def new_names(taken: Iterable[str]) -> Iterator[str]:
     """For individuals, as a textbook chooses them."""
     taken = {*taken}

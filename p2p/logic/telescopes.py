@@ -159,13 +159,20 @@ def _entry(elaborator: Elaborator, binder: Binder) -> Entry:
 def _first_order(
     plain: Telescope, entries: Sequence[Entry], lacking: Sequence[str], show: Callable[[Prop], str]
 ) -> Telescope:
-    """An entry is a sort, a symbol or a hypothesis. Raises `NotFirstOrder`."""
+    """An entry is a sort, a symbol, a hypothesis, or else is left out. Raises `NotFirstOrder`."""
     sorting = Sorting(entries, plain.theory.types)
 
     def is_function(entry: Entry) -> bool:
         return sorting.is_sort(spine(entry.type)[1])
 
-    assumed = [x for x in entries if not (sort_of(x.type) or x.type is _UNKNOWN or is_function(x))]
+    def fits(entry: Entry) -> bool:
+        with suppress(NotFirstOrder):
+            return bool(Sorting(entries, plain.theory.types).formula(entry.type))
+        return False
+
+    others = [x for x in entries if not (sort_of(x.type) or x.type is _UNKNOWN or is_function(x))]
+    assumed = list(filter(fits, others))
+    lacking = [*lacking, *(show(each.type) for each in others if each not in assumed)]
     for each in filter(is_function, entries):
         if not each.name:
             raise NotFirstOrder

@@ -24,6 +24,10 @@ GOALS = {
     "a = b, P(f(a)) ⊢ P(f(b))": "PP",
     "a ≠ b ⊢ b ≠ a": "PP",
     "f(a) = f(b) ⊢ a = b": "RR",
+    "a = b ∨ a ≠ b": "RP",
+    "P(a) → ∀x(P(x) ∨ x ≠ a)": "RP",
+    "∀x∀y(f(x) = f(y) ∨ f(x) ≠ f(y)) ⊢ a = b ∨ a ≠ b": "RP",
+    f"{LEAN} (unused : ∀ q : Prop, q → q) (h : ∀ x, p x) : ¬ ∃ x, ¬ p x": "PP",
     "∀x∀y∀z((Rxy ∧ Ryz) → Rxz), ∀x¬Rxx ⊢ ∀x∀y(Rxy → ¬Ryx)": "PP",
     "∃x(Fx ∧ ∀y(Fy → x = y)) ⊢ ∀x∀y((Fx ∧ Fy) → x = y)": "PP",
     r"\forall x (F(x) \to G(x)) \vdash \exists x F(x) \to \exists x G(x)": "PP",
@@ -107,6 +111,8 @@ def test_a_countermodel_as_json():
     first, last = p2p.prove("¬∀x F(x) → ∃x ¬F(x)").countermodel["worlds"]
     assert (first["domain"], first["facts"]) == ([0], {})
     assert (last["domain"], last["facts"]) == ([0, 1], {"F": [[0]]})
+    first, last = p2p.prove("a = b ∨ a ≠ b").countermodel["worlds"]
+    assert (first["facts"], last["facts"]) == ({}, {"=": [[0, 1], [1, 0]]})
 
 
 @pytest.mark.parametrize(
@@ -116,6 +122,7 @@ def test_a_countermodel_as_json():
         "∀x¬¬Fx ⊢ ¬¬∀xFx",
         "example : ∀ n : Nat, ∃ m, n = m + m",
         "(forall r. r -> r) -> a",
+        f"{LEAN} (em : ∀ q : Prop, q ∨ ¬q) : (¬ ∃ x, ¬ p x) → ∀ x, p x",
     ],
 )
 def test_with_no_finite_countermodel_there_is_no_verdict(goal):

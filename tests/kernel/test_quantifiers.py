@@ -1,5 +1,7 @@
 """The kernel's rules for ∀, ∃ and =, and its check of first-order countermodels."""
 
+from contextlib import nullcontext
+
 import pytest
 
 from p2p.kernel import structures
@@ -105,3 +107,26 @@ def test_domains_may_grow():
 def test_a_false_countermodel_is_refused(text, worlds, options):
     with pytest.raises(InvalidModel):
         refutes(text, *worlds, **options)
+
+
+BOTH_WAYS = [("=", (0, 1)), ("=", (1, 0))]
+
+
+@pytest.mark.parametrize(
+    ("facts", "values", "is_valid"),
+    [
+        (BOTH_WAYS, [2, 2, 2], True),
+        ([*BOTH_WAYS, ("F", (0,)), ("F", (1,))], [1, 0, 2], True),
+        (BOTH_WAYS[:1], [2, 2, 2], False),
+        ([*BOTH_WAYS, ("F", (0,))], [2, 2, 2], False),
+        (BOTH_WAYS, [0, 2, 2], False),
+        ([*BOTH_WAYS, ("=", (1, 2)), ("=", (2, 1))], [2, 2, 2], False),
+    ],
+)
+def test_elements_become_equal_only_if_nothing_tells_them_apart(facts, values, is_valid):
+    goal = read_goal("∀x∀y(x = y ∨ x ≠ y) ∧ ∀x F(f(x))")
+    domains = dict.fromkeys(goal.theory.signature.sorts, frozenset([0, 1, 2]))
+    worlds = Stage(domains, frozenset(), frozenset([1])), Stage(domains, frozenset(facts), set())
+    functions = {("a", 0): {(): 0}, ("f", 1): {(x,): y for x, y in enumerate(values)}}
+    with nullcontext() if is_valid else pytest.raises(InvalidModel, match="tells them apart"):
+        structures.check(goal.prop, Structure(worlds, functions), goal.theory, lambda: None)

@@ -29,12 +29,11 @@ from p2p.kernel.props import (
     Prop,
     Quantified,
     instance,
-    subformulas,
 )
 from p2p.kernel.structures import Stage, Structure
 from p2p.kernel.theory import Signature
 from p2p.logic.formulas import equivalent_pair
-from p2p.logic.individuals import symbol
+from p2p.logic.individuals import loose_variables, symbol
 from p2p.logic.library import name_of
 from p2p.provers.first_order.grounding import Ground
 from p2p.provers.first_order.proofs import block
@@ -96,14 +95,9 @@ class Problem:
         self._predicates = {x: f"p{n}" for n, x in enumerate(signature.predicates)}
         self._sites, self._variables = dict[str, _Site](), dict[str, Prop]()
         self._lines = [f"(declare-sort {each} 0)" for each in self._sorts.values()]
-        self._loose, self._is_plain = dict[Prop, set[int]](), dict[Prop, bool]()
-        for node in subformulas(*hypotheses, goal):
-            own = {int(name[1:])} if (name := name_of(node))[:1] == "#" else set()
-            inner, is_binder = (
-                own.union(*(self._loose[x] for x in node.operands)),
-                isinstance(node, Quantified),
-            )
-            self._loose[node] = {x - 1 for x in inner if x} if is_binder else inner
+        self._loose, self._is_plain = loose_variables(*hypotheses, goal), dict[Prop, bool]()
+        for node in self._loose:
+            is_binder = isinstance(node, Quantified)
             self._is_plain[node] = not is_binder and all(self._is_plain[x] for x in node.operands)
         for each, name in self._functions.items():
             self._declare(

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import combinations, count, product
 
-from p2p.kernel.props import FALSE, TRUE, And, Forall, Implies, Or, Prop, Quantified, subformulas
+from p2p.kernel.props import FALSE, TRUE, And, Forall, Implies, Or, Prop, Quantified
 from p2p.kernel.structures import Row, Stage, Structure
-from p2p.kernel.theory import Signature
-from p2p.logic.individuals import symbol
+from p2p.kernel.theory import Signature, names_in
+from p2p.logic.individuals import loose_variables, symbol
 from p2p.logic.library import name_of
 from p2p.provers.sat import solver as sat
 from p2p.support.limits import Recursion, Tick, evaluate
@@ -39,14 +39,16 @@ class _Grounding:
         numbers = count(2)
         self._variable: Callable[..., int] = cache(lambda *_: next(numbers))
         self.clauses, self._done = [[_YES]], dict[object, int]()
-        self._loose = dict[Prop, frozenset[int]]()
-        for node in subformulas(goal):
-            own = {int(name[1:])} if (name := name_of(node))[:1] == "#" else set()
-            inner = own.union(*map(self._loose.__getitem__, node.operands))
-            self._loose[node] = frozenset(
-                {x - 1 for x in inner if x} if isinstance(node, Quantified) else inner
-            )
+        self._loose = loose_variables(goal)
+        #: For each later world, whether it makes two elements equal. The first has no need to.
+        self.merging = dict[tuple[int, int, int], int]()
+        if "=" in names_in(goal):
+            pairs = [x for each in self._elements.values() for x in combinations(each, 2)]
+            self.merging = {(w, *x): next(numbers) for w in range(1, len(frame)) for x in pairs}
         self._constrain()
+        for world, x, y in self.merging:
+            self._merge(world, x, y)
+            self._merge(world, y, x)
         self.clauses.append([-evaluate(self._forced(goal, 0, ()))])
 
     def _rows(self, sorts: Sequence[Prop]) -> Iterator[Row]:
@@ -76,6 +78,38 @@ class _Grounding:
                             variable(world, x),
                         ]
                     )
+
+    def _fact(self, world: int, name: str, row: Row) -> int:
+        if name != "=":
+            return self._variable(world, name, row)
+        return _YES if row[0] == row[1] else self.merging.get((world, min(row), max(row)), -_YES)
+
+    def _merge(self, world: int, x: int, y: int) -> None:
+        """If they are equal there, y can stand for x."""
+        fact, variable, differ = self._fact, self._variable, -self._fact(world, "=", (x, y))
+
+        def swaps(sorts: Sequence[Prop]) -> Iterator[tuple[Row, Row]]:
+            for row in self._rows(sorts):
+                self._tick()
+                places = (n for n, each in enumerate(row) if each == x)
+                yield from ((row, (*row[:n], y, *row[n + 1 :])) for n in places)
+
+        self.clauses += ([differ, fact(later, "=", (x, y))] for later in self._frame[world])
+        self.clauses.append([differ, variable(world, x)])
+        for name, sorts in self._relations():
+            self.clauses += (
+                [differ, -fact(world, name, old), fact(world, name, new)]
+                for old, new in swaps(sorts)
+            )
+        for (name, _), (*sorts, result) in self._signature.functions.items():
+            for (old, new), (a, b) in product(swaps(sorts), self._rows([result, result])):
+                unless = -variable(name, old, a), -variable(name, new, b)
+                absent = (-variable(world, each) for each in old)
+                self.clauses.append([differ, *unless, *absent, fact(world, "=", (a, b))])
+
+    def _relations(self) -> Iterator[tuple[str, Sequence[Prop]]]:
+        yield from ((name, sorts) for (name, _), sorts in self._signature.predicates.items())
+        yield from (("=", (each, each)) for each in self._elements)
 
     def _every(self, literals: Sequence[int]) -> int:
         if -_YES in (own := frozenset(literals) - {_YES}) or len(own) < 2:
@@ -131,13 +165,7 @@ class _Grounding:
                 parts += [self._some([-a, b])] if kind is Implies else [a, b]
             else:
                 for row, when in self._choices(prop.operands, values):
-                    is_equation = symbol(prop) == ("=", 2)
-                    holds = (
-                        (_YES if row[0] == row[1] else -_YES)
-                        if is_equation
-                        else self._variable(each, name_of(prop), row)
-                    )
-                    parts.append(self._every([when, holds]))
+                    parts.append(self._every([when, self._fact(each, name_of(prop), row)]))
         self._done[key] = (self._every if kind in (And, Implies, Forall) else self._some)(parts)
         return self._done[key]
 
@@ -159,9 +187,9 @@ class _Grounding:
                 },
                 frozenset(
                     (name, tuple(numbers[x] for x in row))
-                    for (name, _), sorts in self._signature.predicates.items()
+                    for name, sorts in self._relations()
                     for row in self._rows(sorts)
-                    if has[world] >= {*row} and self._variable(world, name, row) in true
+                    if has[world] >= {*row} and self._fact(world, name, row) in true
                 ),
                 self._frame[world],
             )
@@ -186,6 +214,7 @@ def countermodel(
     grounding = _Grounding(goal, signature, frame, size, tick)
     with sat.incremental(grounding.clauses, tick) as solver:
         solver.set_phases(range(-solver.nof_vars(), -1))
-        if not sat.solve(solver, (), tick):
+        apart = [-each for each in grounding.merging.values()]
+        if not (sat.solve(solver, apart, tick) or apart and sat.solve(solver, (), tick)):
             return None
-        return grounding.structure({x for x in solver.get_model() if x > 0})
+        return grounding.structure({x for x in solver.get_model() if x > _YES})

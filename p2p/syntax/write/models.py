@@ -41,7 +41,9 @@ def structure_to_json(goal: Prop, model: Structure) -> CountermodelJson:
     worlds, used = list[WorldJson](), names_in(goal)
     for domains, facts, above in model.worlds:
         domain, held = sorted(x for each in domains.values() for x in each), sorted(facts)
-        world = WorldJson(atoms=[_applied(*x) for x in held], above=sorted(above), domain=domain)
+        said = [_applied(x, row) for x, row in held if x != "="]
+        said += [f"{row[0]} = {row[1]}" for x, row in held if x == "=" and row[0] < row[1]]
+        world = WorldJson(atoms=said, above=sorted(above), domain=domain)
         if INDIVIDUAL not in domains:
             world["sorts"] = {name_of(sort): sorted(own) for sort, own in domains.items()}
         world["facts"], world["functions"] = {}, {}

@@ -98,8 +98,15 @@ def table(record: Record, title: str = "") -> Table:
     seconds = [row["seconds"] for row in rows]
     sizes = [row["megabytes"] for row in record["rows"] if "megabytes" in row]
     cells = [len(rows), sum(bool(row["fillings"]) for row in rows), median(seconds)]
-    cells += quantiles(seconds, n=10)[-1], sizes[0], sizes[-1]
-    headers = ["Requests", "With a filling", "Median s", "Nine in ten, s", "MB before", "MB after"]
+    cells += quantiles(seconds, n=10)[-1], sizes[0], max(sizes)
+    headers = [
+        "Requests",
+        "With a filling",
+        "Median s",
+        "Nine in ten, s",
+        "MB at first",
+        "MB at most",
+    ]
     return Table(title, headers, [cells], [",", ",", ".3f", ".3f", ".0f", ".0f"])
 
 

@@ -36,6 +36,8 @@ _AT_THE_PROMPT = (
     "-XEmptyCase -XPolyKinds -XDataKinds -XTypeOperators -XStarIsType -XMagicHash -XGADTs "
     "-XFunctionalDependencies -XAllowAmbiguousTypes"
 )
+#: A load with this pragma takes a third of the time, and leaves nothing that could be run.
+TYPES_ONLY = "OPTIONS_GHC -fno-code"
 #: A project's first start may have to build what it depends on.
 _SECONDS = 3600
 _OPTIONS = re.compile(rb"(?is)\{-#\s*OPTIONS(_GHC)?\s.*?#-\}")
@@ -79,7 +81,7 @@ class Session:
         self._flags, self._has_environment = helper.flags(repl, scratch), bool(repl.passing)
         self._command = repl.command_with(self._flags)
         self.is_of_project = bool(repl.passing)
-        self._history, self._loads = list[str](), 0
+        self._history, self.loads = list[str](), 0
         #: The file whose text is loaded, and the last description with what it depends on.
         self.loaded: Path | None = None
         self._last: Path | None = None
@@ -149,16 +151,17 @@ class Session:
         """After `GhciLost`."""
         return self._ghci.output()
 
-    def load(self, text: bytes, shown: Path, extensions: Sequence[str] = ()) -> Loaded:
+    def load(self, text: bytes, shown: Path, pragma: str = "") -> Loaded:
         """This text in place of the file. The prompt then has all that is in scope in it."""
-        copy, self._loads = self._scratch / "Module.hs", self._loads + 1
-        pragma = f"{{-# LANGUAGE {', '.join(extensions)} #-}}{{-# COLUMN 1 #-}}" * bool(extensions)
+        self.ready()  # a GHCi that has been restarted first loads the last text
+        copy, self.loads = self._scratch / "Module.hs", self.loads + 1
+        pragma = f"{{-# {pragma} #-}}{{-# COLUMN 1 #-}}" * bool(pragma)
         first = re.search(rb"(?m)^(?=module\b|\{-#|import\b)", text := _loadable(text))
         at = first.start() if first else 0
         # GHC shows holes only as it compiles. From 9.4 on that takes a new text, and before that a
         # new date. An early one lets the file itself count as newer, once another imports it.
-        copy.write_bytes(text[:at] + pragma.encode() + text[at:] + b"\f" * (1 + self._loads % 2))
-        os.utime(copy, (self._loads, self._loads))
+        copy.write_bytes(text[:at] + pragma.encode() + text[at:] + b"\f" * (1 + self.loads % 2))
+        os.utime(copy, (self.loads, self.loads))
         include, line = (
             f":set {literal(f'-I{shown.absolute().parent}')}",
             f":load {literal(f'*{copy}')}",

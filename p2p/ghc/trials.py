@@ -66,11 +66,12 @@ class Trials:
     def _compile(self, sources: Mapping[str, str]) -> None:
         pairs = ", ".join(f"({ord(name)}, {source})" for name, source in sources.items())
         if complaint(self._session.ask(f"P2PTrial.extend [{pairs}]")):
-            names = list(sources)
+            names = sorted(sources, key=lambda name: "Text.Show.show" not in sources[name])
             if len(names) == 1 and sources[names[0]] != OPAQUE:
                 self._compile({names[0]: OPAQUE})
-            for half in (names[::2], names[1::2]) if names[1:] else ():
-                self._compile({name: sources[name] for name in half})
+            cut = 1 if "Text.Show.show" in sources[names[0]] else len(names) // 2  # that is a guess
+            for part in (names[:cut], names[cut:]) if names[1:] else ():
+                self._compile({name: sources[name] for name in part})
 
     def _catch_up(self) -> None:
         """Give GHCi the entries and shapes that are new."""

@@ -7,6 +7,7 @@ action on one of its holes.
 from __future__ import annotations
 
 import asyncio
+import gc
 import os
 import signal
 import uuid
@@ -38,6 +39,14 @@ _KINDS = [CodeActionKind.QuickFix, CodeActionKind.RefactorRewrite]
 #: How many fillings are offered, and the seconds after which a request reports progress.
 _OFFERED, _LONG = 5, 0.5
 _NOT_LOADED = "p2p loads this module when you first ask for a code action on a hole."
+
+
+def _collect() -> None:
+    """Once the answer has gone, so that nobody waits. What the first request leaves will stay."""
+    gc.collect()
+    if not gc.get_freeze_count():
+        gc.freeze()
+        gc.set_threshold(100_000)
 
 
 class Server(LanguageServer):
@@ -94,6 +103,7 @@ class Server(LanguageServer):
         finally:
             job.is_cancelled = True
             done.cancel()
+            self._loop.call_later(0.02, _collect)
 
     @contextmanager
     def reporting(self, is_quiet: bool = False) -> Iterator[None]:

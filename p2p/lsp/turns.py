@@ -24,6 +24,10 @@ from p2p.syntax.read.modules import Lines
 T = TypeVar("T")
 #: The seconds that a search has before it gives way, and that a load has beyond the usual.
 _TURN, _PATIENCE = 1.0, 3.0
+#: GHCi keeps some 50 KB of each load for good. One that starts quickly is replaced after so many.
+_LOADS = 500
+#: With a larger heap it collects less often, which takes a quarter off each load.
+_HEAP = ":set -H256m"
 
 
 class Cancelled(Exception):
@@ -56,6 +60,8 @@ class _Seat:
     lock: threading.Lock = field(default_factory=threading.Lock)
     holder: Job | None = None
     buffer: Buffer | None = None
+    #: How many loads its session had behind it when this GHCi started.
+    born: int = 0
 
     @contextmanager
     def taken(self, job: Job) -> Iterator[None]:
@@ -79,7 +85,12 @@ class _Seat:
         buffer = self.buffer
         if not (buffer and buffer.is_current(job.path, job.data) and self.ghci.loaded):
             self.buffer = None
-            self.buffer = buffer = Buffer(self.ghci, job.path, job.data)
+            if self.ghci.loads >= self.born + _LOADS and self.usual < _PATIENCE:
+                self.ghci.restart()
+                self.born = self.ghci.loads
+            if not self.ghci.loads:
+                self.ghci.tell(_HEAP)
+            self.buffer = buffer = Buffer(self.ghci, job.path, job.data, is_hasty=True)
             now = time.monotonic()
             self.usual, job.began = max(self.usual, now - job.began), now
         return buffer

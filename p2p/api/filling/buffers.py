@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 
 from p2p.api.filling.checking import Checker
 from p2p.api.filling.edits import Edit, Editor, drafted
-from p2p.api.filling.holes import Filler, Terms
+from p2p.api.filling.holes import Answer, Filler, Terms
 from p2p.api.filling.report import FilledHole, Filling, FillingStep
 from p2p.api.filling.sites import Site
 from p2p.api.filling.sketching import sketches
 from p2p.api.meaning import Ranked, shipped
 from p2p.ghc.messages import Loaded, Need
-from p2p.ghc.session import Session
+from p2p.ghc.session import TYPES_ONLY, Session
 from p2p.ghc.sessions import dates
 from p2p.support.errors import P2PError
 from p2p.syntax.read.modules import Lines, Module
@@ -55,17 +55,17 @@ def _narrowed(
             data = data[:at] + hole.encode() + data[at + len(need.name.encode()) :]
     if data == lines.data:
         return needs
-    again = _placed(lines, loaded := ghci.load(data, path, ["MonoLocalBinds"]))
+    again = _placed(lines, loaded := ghci.load(data, path, "LANGUAGE MonoLocalBinds"))
     if not loaded.has_loaded:
         ghci.load(lines.data, path)
     return needs if loaded.faults else needs | again
 
 
 def holes_of(
-    ghci: Session, path: Path, lines: Lines, loaded: Loaded
+    ghci: Session, path: Path, lines: Lines, loaded: Loaded, given: Lines | None = None
 ) -> tuple[Module, dict[int, Need]]:
     module = Module(lines.data, needs := _placed(lines, loaded))
-    return module, _narrowed(ghci, path, lines, module, needs)
+    return module, _narrowed(ghci, path, given or lines, module, needs)
 
 
 def readable(prop: str) -> str:
@@ -79,16 +79,20 @@ def _filling(site: Site, ranked: Ranked) -> Filling:
 
 
 class Buffer:
-    """Raises `P2PError` if the text does not load. `needs` has the holes by their places."""
+    """Raises `P2PError` if the text does not load. `needs` has the holes by their places.
 
-    def __init__(self, ghci: Session, path: Path, data: bytes) -> None:
+    If it `is_hasty`, GHC is spared the bodies that no hole depends on, and `errors` lacks theirs.
+    """
+
+    def __init__(self, ghci: Session, path: Path, data: bytes, is_hasty: bool = False) -> None:
         self._ghci, self.path, self.lines = ghci, path, Lines(data)
-        self._loaded = loaded = ghci.load(data, path)
+        self._given = Lines(Module(data, ()).hollow()) if is_hasty else self.lines
+        self._loaded = loaded = ghci.load(self._given.data, path)
         self.errors = tuple(each.text for each in loaded.faults)
         if not loaded.has_loaded:
             raise P2PError("\n".join([f"{path} does not load in {ghci.title}:", *self.errors]))
-        self._dates = dates(ghci.imported())
-        self._module, self.needs = holes_of(ghci, path, self.lines, loaded)
+        self._dates, self._can_run = dates(ghci.imported()), True
+        self._module, self.needs = holes_of(ghci, path, self.lines, loaded, self._given)
         self._editor = Editor(self.lines, self._module)
 
     def is_current(self, path: Path, data: bytes) -> bool:
@@ -99,8 +103,14 @@ class Buffer:
     def _filler(self) -> Filler:
         return Filler(self._ghci, self.lines, self._module, self.needs)
 
-    def _checker(self) -> Checker:
-        return Checker(self._ghci, self.path, self.lines, self._loaded.faults)
+    def _answers(self, terms: Terms, only: int | None) -> dict[int, Answer]:
+        if not self._can_run:
+            self._can_run = self._ghci.load(self._given.data, self.path).has_loaded
+        return self._filler.answers(self.path, shipped(), terms, only)
+
+    def _checker(self, will_run: bool) -> Checker:
+        self._can_run, pragma = will_run, "" if will_run else TYPES_ONLY
+        return Checker(self._ghci, self.path, self._given, self._loaded.faults, pragma)
 
     def hole_at(self, places: Iterable[int | None]) -> int | None:
         """The first that has one of these bytes, or ends just before it."""
@@ -120,14 +130,14 @@ class Buffer:
         holes = [self._reported(x, reason="a macro or a splice makes this hole") for x in made]
         if not self.needs:
             return [], holes
-        answers = self._filler.answers(self.path, shipped(), terms, only)
+        answers = self._answers(terms, only)
         answers = answers if only is None else {only: answers[only]}
         ways = {
             at: self._editor.edits(drafted(site, ranking.best[0].candidate.term))
             for at, (site, ranking, doubt) in answers.items()
             if site and ranking and (guess or not doubt)
         }
-        checker = self._checker()
+        checker = self._checker(will_run=any(self._filler.examples.values()))
         edits = checker.tested(checker.typed(ways), self._filler.examples)
         for at, (site, ranking, reason) in answers.items():
             need, best = self.needs[at], ranking.best[: terms.shown] if ranking else []
@@ -143,7 +153,7 @@ class Buffer:
 
     def offers(self, at: int, terms: Terms) -> tuple[list[Offer], str | None]:
         """The fillings that GHC accepts, best first, and the sketches. Also why none is sure."""
-        site, ranking, doubt = self._filler.answers(self.path, shipped(), terms, at)[at]
+        site, ranking, doubt = self._answers(terms, at)[at]
         if not site:
             return [], doubt
         drafts = (
@@ -152,7 +162,9 @@ class Buffer:
             else []
         )
         texts, found = [each.expression() for each in drafts], []
-        ways = self._checker().each_typed(at, texts, list(map(self._editor.edits, drafts)))
+        ways = self._checker(will_run=False).each_typed(
+            at, texts, list(map(self._editor.edits, drafts))
+        )
         for number, (text, edit) in enumerate(zip(texts, ways, strict=True)):
             if edit:
                 title = (

@@ -21,12 +21,16 @@ def _flat(edit: Edit) -> str:
 class Checker:
     """`old` has the errors that the module had already. `refusals` says why a hole was dropped."""
 
-    def __init__(self, ghci: Session, path: Path, lines: Lines, old: Sequence[Fault]) -> None:
-        self._ghci, self._path, self._lines = ghci, path, lines
+    def __init__(
+        self, ghci: Session, path: Path, lines: Lines, old: Sequence[Fault], pragma: str = ""
+    ) -> None:
+        self._ghci, self._path, self._lines, self._pragma = ghci, path, lines, pragma
         self._old, self.refusals = Counter(each.gist for each in old), dict[int, str]()
 
     def _new_faults(self, edits: Mapping[int, Edit]) -> list[Fault]:
-        faults = self._ghci.load(spliced(self._lines, edits.values()), self._path).faults
+        faults = self._ghci.load(
+            spliced(self._lines, edits.values()), self._path, self._pragma
+        ).faults
         new = Counter(each.gist for each in faults) - self._old
         return [each for each in faults if new[each.gist]]
 

@@ -19,7 +19,7 @@ from p2p.syntax.read.modules import Lines, Module
 from p2p.syntax.write.haskell.code import uses
 from p2p.syntax.write.haskell.text import Writer
 
-EXTENSIONS = "ScopedTypeVariables", "FlexibleContexts", "ConstraintKinds", "RankNTypes"
+PRAGMA = "LANGUAGE ScopedTypeVariables, FlexibleContexts, ConstraintKinds, RankNTypes"
 
 
 def statements(module: Module, at: int) -> list[str]:

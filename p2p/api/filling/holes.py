@@ -156,7 +156,7 @@ class Filler:
         if not any(self.examples[each.at] for each in sites):
             return False
         text = examples.stand_ins(self._module, self._lines, sites)
-        return self._session.load(text, path, examples.EXTENSIONS).has_loaded
+        return self._session.load(text, path, examples.PRAGMA).has_loaded
 
     def answers(
         self, path: Path, model: Model, terms: Terms, only: int | None = None

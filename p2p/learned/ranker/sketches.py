@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from p2p.kernel.props import TRUE, And, Forall, Or, Prop, spine
@@ -51,6 +52,7 @@ def _outline(prop: Prop) -> Outline:
     return Outline(_head(result), inside, len(arguments))
 
 
+@lru_cache(50_000)
 def sketch_of(prop: Prop, is_constrained: bool = False) -> Sketch:
     arguments, result = spine(prop)
     return Sketch(tuple(map(_outline, arguments)), _outline(result), is_constrained)

@@ -176,6 +176,7 @@ class Hole:
         self._patterns = binders(self._enclosing[0]) if self._enclosing else ([], [])
         self.analogies = self._habits.analogies(node, sketch, self.unnamed)
         self._follows = [([x for x, _, _ in heads(body)], w) for body, w in self.analogies]
+        self._shares = dict[frozenset[str], Array]()
         self._note_uses()
         self._note_variables()
         self._note_names()
@@ -234,11 +235,12 @@ class Hole:
 
     def _sharing(self, shared: Iterable[str]) -> Array:
         """How many of these words each name has."""
-        found, shared = np.zeros(len(self.names), np.float32), {*shared}
-        for word in shared:
-            found[self._around.by_word.get(word, [])] += 1
-        found[len(self._around.rows) :] = [len(shared.intersection(words(x))) for x in self._own]
-        return found
+        if (shared := frozenset(shared)) not in self._shares:
+            found = self._shares[shared] = np.zeros(len(self.names), np.float32)
+            for word in shared:
+                found[self._around.by_word.get(word, [])] += 1
+            found[self.variables] = [len(shared.intersection(words(x))) for x in self._own]
+        return self._shares[shared]
 
     def _note_names(self) -> None:
         name, around, sketch = self.name, self._around, self._sketch

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import count
 
 from p2p.kernel.props import Atom, Data, Implies, Prop, spine, substitute
@@ -86,19 +87,21 @@ def as_given(library: Library, skipped: Collection[str]) -> list[Component]:
     return [Component(x, _numbered(s), Entity()) for x, s in constants if x not in skipped]
 
 
+@lru_cache(50_000)
+def _component(name: str, scheme: Scheme, entity: Entity) -> Component | None:
+    if unqualified(name) in COMBINATORS or totality.is_forbidden(name, entity.module, scheme):
+        return None
+    is_partial = entity.may_fail or totality.is_partial(name, scheme)
+    return Component(name, _numbered(scheme), entity, is_partial)
+
+
 def in_scope(library: Library) -> Iterator[Component]:
     """Without those that would prove anything. A declared type is built by its own constructors."""
     for name, scheme in library.theory.constants.items():
-        entity = library.entity(name)
-        if entity.kind == "constructor":
-            result = spine(scheme.type)[1]
-            if name_of(result) and name_of(result) not in library.theory.types:
-                yield Component(name, scheme, entity)
-        elif unqualified(name) not in COMBINATORS and not totality.is_forbidden(
-            name, entity.module, scheme
-        ):
-            is_partial = entity.may_fail or totality.is_partial(name, scheme)
-            yield Component(name, _numbered(scheme), entity, is_partial)
+        if (entity := library.entity(name)).kind != "constructor":
+            yield from filter(None, [_component(name, scheme, entity)])
+        elif (result := name_of(spine(scheme.type)[1])) and result not in library.theory.types:
+            yield Component(name, scheme, entity)
 
 
 def basics(

@@ -21,6 +21,7 @@ HOLE = re.compile(rb"(?<![\w'])_[\w'\x80-\xff]*")
 _BLOCKS = ("declarations", "local_binds", "instance_declarations", "class_declarations")
 _NAMES = ("variable", "constructor", "name", "operator", "constructor_operator", "qualified")
 _TRANSPARENT = ("parens", "strict", "irrefutable", "function_head_parens")
+_STUB = b"=q where q=q"
 _DIRECTIVE = re.compile(rb"(?m)^#[ \t]*[a-z!](?:\\\r?\n|[^\n])*")
 _DOCTEST = re.compile(r"(?m)^[ \t]*>>>(.*)\n((?:(?![ \t]*(?:>>>|prop>|-\}))[ \t]*\S.*\n)*)")
 
@@ -208,16 +209,40 @@ class Module:
         """All those of the same function."""
         return [x for x in self.definitions if (x.block, x.names) == definition[1:3]]
 
-    def interface(self) -> list[bytes]:
-        """Its text without the equations that cannot change the type of anything global."""
+    def _typed(self) -> tuple[list[Definition], list[Definition]]:
+        """The outermost equations whose type is declared, and those whose type GHC must infer."""
         signed = {
             as_name(x)
             for each in self.declarations
             if each.type == "signature" and all(x.type != "wildcard" for x in descendants(each))
             for x in names_under(each.child_by_field_name("name") or each.named_children[0])
         }
-        outermost = (x for x in self.definitions if not x.is_local)
-        bodies = sorted(x.node.byte_range for x in outermost if x.instance or {*x.names} <= signed)
+        declared, inferred = list[Definition](), list[Definition]()
+        for each in (x for x in self.definitions if not x.is_local):
+            (declared if each.instance or {*each.names} <= signed else inferred).append(each)
+        return declared, inferred
+
+    def hollow(self) -> bytes:
+        """Its text with a stub for each right side that no hole depends on. No place changes.
+
+        A binding with neither signature nor arguments may get its type from any use, and an
+        example may run any function. So a module that has either stays whole.
+        """
+        (declared, inferred), text = self._typed(), bytearray(self._text)
+        if self.root.has_error or b">>>" in text or any(not x.patterns for x in inferred):
+            return self._text
+        for each in (x for x in declared if x.right_sides):
+            start, end = each.right_sides[0].start_byte, each.node.end_byte
+            old, rest = self._text[start:end], self._text[end : end + 200].partition(b"\n")[0]
+            room = re.search(rb"\S[^\r\n]{%d}" % (len(_STUB) - 1), old)
+            if room and not re.search(rb"[\r\n]#", old) and not HOLE.search(old + rest):
+                text[start:end] = re.sub(rb"[^\r\n\t]", b" ", old)
+                text[start + room.start() : start + room.end()] = _STUB
+        return bytes(text)
+
+    def interface(self) -> list[bytes]:
+        """Its text without the equations that cannot change the type of anything global."""
+        bodies = sorted(each.node.byte_range for each in self._typed()[0])
         ends = [0, *(end for each in bodies for end in each), len(self._text)]
         pieces = (self._text[a:b].strip() for a, b in zip(ends[::2], ends[1::2], strict=True))
         return list(filter(None, pieces))

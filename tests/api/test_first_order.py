@@ -1,5 +1,6 @@
 """Goals with quantifiers and equations, from their text to each format."""
 
+import random
 import subprocess
 
 import pytest
@@ -153,3 +154,17 @@ def test_an_include_is_found_above_the_problem(tmp_path):
     assert "Theorem" in p2p_command("prove", "--format=szs", "--file", str(path)).stdout
     (tmp_path / "all.ax").unlink()
     assert "'all.ax' is in no folder" in p2p_command("prove", "--file", str(path)).stderr
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_many_cases_under_quantifiers(seed):
+    """The propositional prover is the judge. Each case has a name that the others lack."""
+    draw = random.Random(seed)
+    literals = (
+        ["¬" * draw.randrange(2) + f"P{n}(x)" for n in draw.sample(range(30), 3)]
+        for _ in range(135)
+    )
+    body = " ∧ ".join(f"({' ∨ '.join(each)})" for each in literals)
+    expected = p2p.prove(f"{body} → ⊥".replace("(x)", ""), timeout=60).status
+    found = p2p.prove(f"∃x({body}) ∨ ∃x(Q(x) ∧ {body}) → ⊥", timeout=60)
+    assert found.status == expected != "unknown"

@@ -45,6 +45,7 @@ def main() -> None:
     import cvc5
 
     solver = cvc5.Solver(manager := cvc5.TermManager())
+    solver.setOption("produce-proofs", str("produce-models" not in question["options"]).lower())
     for name, value in (_ALWAYS | question["options"]).items():
         solver.setOption(name, value)
     parser = cvc5.InputParser(solver)

@@ -31,14 +31,18 @@ from p2p.support.limits import at_most, until
 _FIRST = 0.4
 #: Beyond so many formulas, and steps towards a model, memory would run out.
 _MOST_FORMULAS, _MOST_STEPS = 400_000, 1_500_000
-_PROVING = {"produce-proofs": "true", "enum-inst": "true"}
+_PROVING = {"enum-inst": "true"}
 _MODELLING = {"produce-models": "true", "finite-model-find": "true"}
-#: What cvc5 is asked, each with its share of the time that is left.
+#: What cvc5 is asked, each with its share of the time that is left. Most answers come at once.
 _QUESTIONS = [
-    (_PROVING, 0.25),
+    (_PROVING, 0.1),
     (_MODELLING, 0.25),
-    (_PROVING | {"multi-trigger-when-single": "true", "multi-trigger-priority": "true"}, 0.3),
-    (_PROVING | {"e-matching": "false", "enum-inst-sum": "true"}, 0.4),
+    (_PROVING | {"multi-trigger-when-single": "true", "multi-trigger-priority": "true"}, 0.17),
+    ({"finite-model-find": "true", "e-matching": "true"}, 0.14),
+    (_PROVING | {"e-matching": "false", "enum-inst-sum": "true"}, 0.22),
+    (_PROVING | {"trigger-sel": "all"}, 0.25),
+    ({"mbqi": "true"}, 0.2),
+    (_PROVING | {"cbqi": "false"}, 0.5),
 ]
 
 
@@ -142,7 +146,7 @@ class _Procedure:
             if is_proved or attempt.has_proof(40):
                 attempt.deadline = self._deadline
                 return attempt.proof()
-        return self._proved(attempt, self._share(0.3))
+        return self._proved(attempt, self._share(0.15))
 
     def answers(self) -> Iterator[Term | Structure | None]:
         first = min(_FIRST, (self._deadline - time.monotonic()) / 4)
@@ -151,17 +155,18 @@ class _Procedure:
             yield self._proved(self._own, time.monotonic() + share * first)
         if advice.is_installed():
             problem = advice.Problem(*spine(self._goal), self._signature, until(self._deadline))
-            is_theorem = False
+            tried = set[str]()
             for options, share in _QUESTIONS:
-                if options is _MODELLING and (is_theorem or self._theory.opaque):
+                if options is _MODELLING and (tried or self._theory.opaque):
                     continue
                 said = problem.ask(options, self._share(share) - time.monotonic())
                 if "tables" in said:
                     yield problem.structure(said)
-                elif "instances" in said:
-                    is_theorem, self._shapes = True, [x for x in self._shapes if x[1][1:]]
+                elif "instances" in said and said["instances"] not in tried:
+                    tried.add(said["instances"])
+                    self._shapes = [x for x in self._shapes if x[1][1:]]
                     yield self._advised(problem, said["instances"])
-                    yield self._model(self._share(0.2))
+                    yield self._model(self._share(0.1))
         for share in (0.2, 0.5, 0.5, 1):
             yield self._model(self._share(share / 2))
             yield self._proved(self._own, self._share(share))

@@ -1,5 +1,5 @@
 # Settings reach the commands through the environment, so neither make nor the shell expands them.
-SETTINGS := GOAL GOALS ENGINE CHECKER TIMEOUT PROFILE READING SEED JOBS ENGINES RUNS DEVICE RANKS AGAIN GUIDE MODEL RECORDS FILES INTUITR
+SETTINGS := GOAL GOALS ENGINE CHECKER TIMEOUT PROFILE READING SEED JOBS ENGINES RUNS DEVICE RANKS AGAIN GUIDE MODEL RECORDS FILES INTUITR NANOCOPI
 $(foreach name,$(SETTINGS),$(eval override $(name) := $$(value $(name))))
 export $(SETTINGS)
 
@@ -51,7 +51,7 @@ help:
 	@echo "make bench-haskell    time goals with declarations, and p2p fill. make bench does this too"
 	@echo "make bench-editor     time the code actions of p2p lsp, and watch its memory"
 	@echo "make bench-library    whether --import and --example find the function that was meant [FILES=]"
-	@echo "make bench-first-order  TPTP problems with quantifiers [FILES= GOALS= TIMEOUT=]"
+	@echo "make bench-first-order  TPTP problems with quantifiers [FILES= GOALS= TIMEOUT= NANOCOPI=]"
 	@echo "make bench-step   time a training step (PROFILE=paper unless given)"
 	@echo "make fit-weights  fit the random proof generator to the paper's tables"
 	@echo "make publish      replace the recorded results and shipped weights with a run's"
@@ -113,7 +113,8 @@ bench-library train-ranker: setup
 	@$(EXPERIMENT) $(call option,files,FILES)
 
 bench-first-order: .venv/ready
-	@$(EXPERIMENT) $(call option,files,FILES) $(call option,goals,GOALS) $(call option,timeout,TIMEOUT)
+	@$(EXPERIMENT) $(call option,files,FILES) $(call option,goals,GOALS) $(call option,timeout,TIMEOUT) \
+		$(call option,nanocopi,NANOCOPI)
 
 train-context context-designs: .venv/ready
 	@$(EXPERIMENT) $(call option,files,FILES)

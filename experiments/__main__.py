@@ -151,7 +151,11 @@ def _run(arguments: argparse.Namespace) -> int:
         "bench-haskell": lambda: programs.show(run),
         "bench-editor": lambda: editor.show(run),
         "bench-first-order": lambda: first_order.show(
-            run, _paths(arguments.files), arguments.timeout or first_order.TIMEOUT, arguments.goals
+            run,
+            _paths(arguments.files),
+            arguments.timeout or first_order.TIMEOUT,
+            arguments.goals,
+            arguments.nanocopi and arguments.nanocopi.expanduser(),
         ),
         "bench-library": lambda: library.show(run, _paths(arguments.files)),
         "bench-step": lambda: step_benchmark.show(run),
@@ -190,6 +194,7 @@ def main() -> int:
     add(
         "--files", default="", help="goal files or folders to benchmark, or to keep out of training"
     )
+    add("--nanocopi", type=Path, help="the path of nanocopi.sh, for bench-first-order to run too")
     add("--intuitr", type=Path, help="the path of intuitR's program, for bench to time too")
     add("--records", type=Path, help="a folder of records to report on, in place of the run's")
     arguments = parser.parse_args()

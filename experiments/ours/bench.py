@@ -21,7 +21,7 @@ from tqdm import tqdm
 from experiments import records
 from experiments.goals import goal_texts
 from experiments.ours import djinn, families, intuitr, scaling
-from experiments.ours.processes import proving
+from experiments.ours.processes import check_program, proving
 from experiments.records import Record, Row
 from experiments.run import Run
 from experiments.tables import Table
@@ -138,7 +138,7 @@ def show(
 ) -> None:
     """`peer` is intuitR's program, which then runs after the `engines`."""
     if peer:
-        intuitr.check(peer)
+        check_program("INTUITR", peer)
     if not djinn.is_installed() and "djinn" in (engines or ENGINES):
         if engines:
             raise P2PError(djinn.MISSING)

@@ -6,7 +6,6 @@ countermodel, which is its default and its fastest.
 
 from __future__ import annotations
 
-import os
 import subprocess
 import tempfile
 import time
@@ -22,13 +21,6 @@ from p2p.syntax.write.props import show_prop
 
 _SIGNS = {"<->": "<=>", "->": "=>", "false": "$false", "true": "$true"}
 _VERDICTS: dict[bytes, Status] = {b"RESULT: Valid": "proved", b"RESULT: CounterSat": "refuted"}
-
-
-def check(program: Path) -> None:
-    if not program.is_file() or not os.access(program, os.X_OK):
-        raise P2PError(
-            f"INTUITR must be the path of intuitR's program, and {program} is no program"
-        )
 
 
 def _problem(source: Source) -> str:

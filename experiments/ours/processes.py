@@ -18,6 +18,7 @@ from typing import NamedTuple
 
 import p2p
 from experiments.records import Row
+from p2p.support.errors import P2PError
 
 MEMORY_BYTES = 2 * 10**9
 
@@ -27,6 +28,11 @@ class Finished(NamedTuple):
     status: int
     seconds: float
     peak_bytes: int
+
+
+def check_program(setting: str, program: Path) -> None:
+    if not program.is_file() or not os.access(program, os.X_OK):
+        raise P2PError(f"{setting} must be the path of that prover, and {program} is no program")
 
 
 def confine(process: int = 0) -> None:

@@ -9,8 +9,6 @@ from __future__ import annotations
 import sys
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from functools import partial
 from random import Random
 from typing import TypeVar
@@ -27,7 +25,7 @@ from experiments.run import Run
 from experiments.tables import Table
 from p2p.ghc.process import find_ghc
 from p2p.support.errors import P2PError
-from p2p.support.workers import ordered_map
+from p2p.support.workers import ordered_map, plainly
 from p2p.syntax.write.props import show_prop
 
 GOALS, MOST_LEAVES = 1_000_000, 14
@@ -68,17 +66,12 @@ def _piece(seed: int, numbers: range) -> _Findings:
     return findings
 
 
-@contextmanager
-def _worker(work: Callable[[range], _Found]) -> Iterator[Callable[[range], _Found]]:
-    yield work
-
-
 def _dialect(run: Run, dialect: str, count: int) -> Row:
     row: Row = {"dialect": dialect, "judge": judges.JUDGES[dialect], "objections": []}
     if judges.judge_of(dialect):
         batches = [range(start, min(start + _BATCH, count)) for start in range(0, count, _BATCH)]
         judged = partial(judges.judged, dialect, run.seed)
-        done = ordered_map(partial(_worker, judged), batches, run.jobs)
+        done = ordered_map(partial(plainly, judged), batches, run.jobs)
         total = Counter[str]()
         for counts, objections in tqdm(done, dialect, len(batches), leave=False, disable=None):
             total += counts
@@ -114,7 +107,7 @@ def show(run: Run, goals: int = GOALS) -> None:
     dialects = [_dialect(run, dialect, count) for dialect in judges.JUDGES if count]
     rows: list[Row] = [{"engine": e, **dict.fromkeys(_COUNTS, 0), "failed": []} for e in ENGINES]
     pieces = [range(start, min(start + _PIECE, goals)) for start in range(0, goals, _PIECE)]
-    done = ordered_map(partial(_worker, partial(_piece, run.seed)), pieces, run.jobs)
+    done = ordered_map(partial(plainly, partial(_piece, run.seed)), pieces, run.jobs)
     for findings in tqdm(done, "soak", len(pieces), leave=False, disable=None):
         for row in rows:
             counts, failed = findings[row["engine"]]

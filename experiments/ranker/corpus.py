@@ -24,7 +24,7 @@ from p2p.logic.library import unqualified
 from p2p.provers.programs.scorer import EVERYDAY
 from p2p.support import archive
 from p2p.support.archive import Array
-from p2p.support.workers import ordered_map
+from p2p.support.workers import ordered_map, plainly
 from p2p.syntax.read.bodies import FORMS, heads, is_literal, normal
 from p2p.syntax.read.modules import Module, around, as_name, descendants, text_of
 
@@ -181,15 +181,16 @@ def _builder(folder: Path, names: Sequence[str]) -> Iterator[Callable[[str], Non
     yield partial(_build, folder, listing("\n".join(listings)))
 
 
-@contextmanager
-def _fetcher(folder: Path) -> Iterator[Callable[[Sequence[str]], None]]:
-    yield partial(packages.fetch, folder)
-
-
 def fetch(folder: Path, names: Sequence[str], jobs: int) -> None:
     missing = [x for x in (packages.GHC, *names) if not packages.path_of(folder, x).exists()]
     batches = [missing[n : n + _BATCH] for n in range(0, len(missing), _BATCH)]
-    list(tqdm(ordered_map(partial(_fetcher, folder), batches, jobs), "downloading", len(batches)))
+    list(
+        tqdm(
+            ordered_map(partial(plainly, partial(packages.fetch, folder)), batches, jobs),
+            "downloading",
+            len(batches),
+        )
+    )
 
 
 def build(folder: Path, training: Sequence[str], tuning: Sequence[str], jobs: int) -> None:

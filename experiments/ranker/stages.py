@@ -22,7 +22,7 @@ from p2p.learned.ranker.model import RankerNetwork
 from p2p.nn.store import load_as, save_network
 from p2p.support.errors import P2PError
 from p2p.support.files import write_json
-from p2p.support.workers import ordered_map
+from p2p.support.workers import ordered_map, plainly
 
 #: A smoke run has so many packages of each part.
 _FEW = 6
@@ -57,11 +57,6 @@ def _train(run: Run, model: str) -> None:
             _corpus(run), *_packages(run), model, run.folder / "ranker" / model, run.seed
         )
     save_network(run.folder / "ranker" / f"{model}.npz", network, {})
-
-
-@contextmanager
-def _trainer(run: Run) -> Iterator[Callable[[str], None]]:
-    yield partial(_train, run)
 
 
 def _networks(run: Run) -> dict[str, RankerNetwork]:
@@ -111,7 +106,7 @@ def train_ranker(run: Run, benchmarks: Sequence[Path]) -> None:
     header, held_out, folder = records.provenance(), _places(benchmarks), run.folder / "ranker"
     _install(tuning := _packages(run)[1])
     sizes, todo = make_corpus(run), [x for x in RECIPES if not (folder / f"{x}.npz").exists()]
-    list(ordered_map(partial(_trainer, run), todo, run.jobs))
+    list(ordered_map(partial(plainly, partial(_train, run)), todo, run.jobs))
     inputs = [
         repr(sorted(held_out)).encode(),
         *((folder / f"{x}.npz").read_bytes() for x in RECIPES),

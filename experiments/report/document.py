@@ -372,7 +372,8 @@ class Document:
             self.say(
                 "### First-order problems",
                 f"From `make bench-first-order`: {first_order.setting(found)}. The times are those "
-                "of a whole process. An answer is wrong if it goes against the problem's header.",
+                "of a whole process, and a late answer counts as none. An answer is wrong if it "
+                "goes against the problem's header.",
             )
             self.table("first-order", first_order.table(found))
         if haskell := self.evidence.haskell:

@@ -10,7 +10,7 @@ from p2p.kernel import kripke, structures
 from p2p.kernel.proofs import InvalidProof, SortError, Theorem
 from p2p.kernel.props import Prop, negation
 from p2p.kernel.terms import Constant, Construct, Match, Term, size, subterms
-from p2p.kernel.theory import TYPES, Theory
+from p2p.kernel.theory import Theory
 from p2p.logic.datatypes import translate
 from p2p.logic.goal import Goal
 from p2p.logic.inference import checked
@@ -138,8 +138,7 @@ def certified(
     if goal.is_classical:
         result = _with_instances(result, goal, (plain or written)[0], outcome, tick)
     is_logic, found = goal.is_propositional, len(outcome.proofs)
-    is_haskell = goal.theory.signature and TYPES in goal.theory.signature.sorts
-    bodies = (without_types(x.body) if is_haskell else x.body for x in written)
+    bodies = (without_types(x.body) if goal.is_rank_n else x.body for x in written)
     texts = [
         show_term(body, given=x.givens, tick=tick, constants=names_of(x))
         for x, body in zip(written, bodies, strict=True)

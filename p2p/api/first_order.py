@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from p2p.kernel.terms import Term
-from p2p.kernel.theory import TYPES, Theory
+from p2p.kernel.theory import Theory
 from p2p.logic.goal import Goal
 from p2p.logic.outcome import Outcome
 from p2p.logic.variables import close
@@ -31,7 +31,7 @@ def answer(goal: Goal, deadline: float) -> Outcome:
     """A Haskell type with an inner `forall` has only the short search, and is never refuted."""
     theory, now = goal.theory, time.monotonic()
     early = until(now + 0.8 * (deadline - now))
-    if theory.signature and TYPES in theory.signature.sorts:
+    if goal.is_rank_n:
         proof = _short(goal, theory, at_most(20 * _STEPS, early))
         return Outcome((proof,) if proof else (), engine="first-order")
     outcome = settle(goal.prop, theory, deadline)

@@ -105,25 +105,20 @@ def _answer(
     return outcome, changed(blank, cause="timeout" if is_late else "gave up", message=message)
 
 
+def _engine(request: Request, is_classical: bool) -> Engine:
+    if not is_classical:
+        return ENGINES[request.engine](request)
+    from p2p.api.classical import classically  # loads the SAT library
+
+    return classically(ENGINES[request.engine](request))
+
+
 def answered(goal: Goal, timeout: float) -> Result:
     """By engine `auto`, for a goal that has been read."""
-    from p2p.api.classical import classically
-
-    request, blank = (
-        Request("auto"),
-        with_goal(Result(goal="", status="unknown", engine="auto"), goal),
-    )
-    engine = (
-        classically(ENGINES["auto"](request)) if goal.is_classical else ENGINES["auto"](request)
-    )
+    blank = with_goal(Result(goal="", status="unknown", engine="auto"), goal)
+    run = partial(_engine(request := Request("auto"), goal.is_classical), goal, BuiltinChecker())
     try:
-        return _answer(
-            request,
-            partial(engine, goal, BuiltinChecker()),
-            blank,
-            goal,
-            time.monotonic() + timeout,
-        )[1]
+        return _answer(request, run, blank, goal, time.monotonic() + timeout)[1]
     except TimeoutError:
         return blank
 
@@ -205,11 +200,7 @@ def _open_solver(settings: _Settings) -> Iterator[Callable[[Source], Result]]:
             yield partial(_solve_with_library, replace(settings, given=given), found)
         return
     (name, model, _), checker, explainer = settings.request, settings.checker, None
-    engine = ENGINES[name](settings.request)
-    if settings.classical:
-        from p2p.api.classical import classically  # loads the SAT library
-
-        engine = classically(engine)
+    engine = _engine(settings.request, settings.classical)
     if settings.explain:
         explainer = load_guide(name, model) if name in PROCEDURE_1 else load_guide("paper", None)
     with open_checker(checker) if isinstance(checker, str) else nullcontext(checker) as opened:

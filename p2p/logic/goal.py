@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from p2p.kernel.props import Atom, Data, Prop
 from p2p.kernel.terms import Abs, Term
-from p2p.kernel.theory import LOGIC, Scheme, Theory
+from p2p.kernel.theory import LOGIC, TYPES, Scheme, Theory
 from p2p.logic.declarations import Declaration
 from p2p.logic.surface import Dialect, Gloss
 
@@ -89,6 +89,15 @@ class Goal(NamedTuple):
     first_order: Goal | None = None
     #: Each quantified formula as it was written, with the name of its variable.
     variables: tuple[tuple[Prop, str], ...] = ()
+
+    @property
+    def has_individuals(self) -> bool:
+        """Whether it is first-order, and no Haskell type whose inner `forall` is over types."""
+        return self.theory.signature is not None and TYPES not in self.theory.signature.sorts
+
+    @property
+    def is_rank_n(self) -> bool:
+        return self.is_first_order and not self.has_individuals
 
     @property
     def is_first_order(self) -> bool:

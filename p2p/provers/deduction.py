@@ -57,6 +57,7 @@ from p2p.kernel.theory import Theory
 from p2p.logic.datatypes import type_of
 from p2p.logic.formulas import ALWAYS, Formulas, equivalent_pair
 from p2p.provers import samples
+from p2p.provers.first_order.proofs import assuming
 from p2p.provers.individuals import Individuals, in_scope, is_mark, opened, replaced
 from p2p.support.limits import Tick
 
@@ -329,5 +330,5 @@ class Search:
         """With a lambda for each of these."""
         bound = [*((self.name(x), x) for x in facts), *((-self.name(x), x) for x in closed)]
         for name, formula in reversed(bound):
-            term = Abs(term, names=(name,), type=Implies(formula, type_of(term)))
+            term = assuming(name, formula, term)
         return term

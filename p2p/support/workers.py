@@ -108,6 +108,12 @@ def started(opener: Opener[Any, Any], jobs: int) -> Iterator[list[Connection]]:
             process.join()
 
 
+@contextmanager
+def plainly(function: Callable[[Item], Answer]) -> Iterator[Callable[[Item], Answer]]:
+    """`partial(plainly, function)` is the opener of a function that needs nothing opened."""
+    yield function
+
+
 def ordered_map(
     opener: Opener[Item, Answer], items: Sequence[Item], jobs: int
 ) -> Generator[Answer, None, None]:

@@ -18,7 +18,6 @@ from p2p.api.result import Result, goal_of
 from p2p.ghc.checker import BuiltinChecker
 from p2p.kernel.props import TRUE
 from p2p.kernel.terms import Rule
-from p2p.kernel.theory import TYPES
 from p2p.logic.goal import Goal, Logic
 from p2p.paper.procedure.search import Expansion, synthesize
 from p2p.support.errors import P2PError
@@ -116,9 +115,7 @@ def _marked(goal: str, logic: Logic, fitch: str) -> Answer:
 
 def _is_haskell(goal: Goal) -> bool:
     is_typed = goal.written is not goal.prop or "::" in goal.text or "Either" in goal.text
-    is_logic = goal.in_prover or (
-        goal.theory.signature and TYPES not in goal.theory.signature.sorts
-    )
+    is_logic = goal.in_prover or (goal.has_individuals)
     return not is_logic and (is_typed and not goal.premises or not goal.is_propositional)
 
 

@@ -4,7 +4,7 @@ import random
 import subprocess
 
 import pytest
-from helpers import p2p_command, tool
+from helpers import ENV, P2P, p2p_command, running, tool, wait_for
 
 import p2p
 from p2p.api.formats import FORMATS
@@ -168,3 +168,15 @@ def test_many_cases_under_quantifiers(seed):
     expected = p2p.prove(f"{body} → ⊥".replace("(x)", ""), timeout=60).status
     found = p2p.prove(f"∃x({body}) ∨ ∃x(Q(x) ∧ {body}) → ⊥", timeout=60)
     assert found.status == expected != "unknown"
+
+
+def test_cvc5_does_not_outlive_a_killed_prover():
+    def asking():
+        return {pid: parent for pid, (parent, line) in running().items() if "asking.py" in line}
+
+    endless = "∀x∃y Lxy, ∀x¬Lxx, ∀x∀y∀z(Lxy ∧ Lyz → Lxz) ⊢ ⊥"
+    with subprocess.Popen([*P2P, "prove", "--timeout=20", endless], env=ENV) as prover:
+        wait_for(lambda: prover.pid in asking().values())
+        children = {pid for pid, parent in asking().items() if parent == prover.pid}
+        prover.kill()
+    wait_for(lambda: children.isdisjoint(asking()))

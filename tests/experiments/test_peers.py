@@ -1,12 +1,14 @@
 """`make soak`, and the parts of `make bench` that run other programs."""
 
 import json
+import os
 import sys
 
 import pytest
+from helpers import running, wait_for
 
 import p2p
-from experiments.ours import bench, first_order, intuitr, scaling, soak
+from experiments.ours import bench, first_order, intuitr, nanocopi, scaling, soak
 from experiments.profiles import PROFILES
 from experiments.run import Run
 from p2p.support.errors import P2PError
@@ -71,7 +73,7 @@ def test_the_first_order_benchmark_counts_a_verdict_against_the_header(tmp_path)
         (tmp_path / f"{number}.p").write_text(text)
     first_order.show(run := Run(PROFILES["smoke"], 0, tmp_path, jobs=2), [tmp_path], 60, None)
     [row] = first_order.table(json.loads((run.folder / "first-order.json").read_text())).rows
-    assert row[:5] == [3, 1, 1, 0, 1] and row[6] == 1
+    assert row[1:6] == [3, 1, 1, 0, 1] and row[7] == 1
 
 
 @pytest.fixture
@@ -109,3 +111,13 @@ def test_the_soak_fails_on_a_proof_that_ghc_rejects(soaking, monkeypatch):
     )
     with pytest.raises(P2PError, match="2 answers failed"):
         soak.show(soaking, 2)
+
+
+def test_the_first_order_peer_is_stopped_with_its_children(tmp_path):
+    script, mark = tmp_path / "peer.sh", f"sleep 600.{os.getpid()}"
+    script.write_text(f'#!/bin/sh\ngrep -q yes "$1" && exit 0\n{mark} &\nwait\n')
+    script.chmod(0o755)
+    for word, status in (("yes", "P"), ("hangs", "U")):
+        (tmp_path / "a.p").write_text(word)
+        assert nanocopi.measure(script, 1, tmp_path / "a.p")["status"] == status
+    wait_for(lambda: all(line != mark for _, line in running().values()))

@@ -9,7 +9,6 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 
 from p2p.api.formats.readable import MAX_TREE, TOO_LARGE, without_proof
 from p2p.api.result import Result, goal_of, plain_theorems, theorems
-from p2p.kernel.theory import TYPES
 from p2p.logic.goal import Goal, Setting
 from p2p.logic.individuals import Spelling, spelling_of
 from p2p.syntax.names import HASKELL_KEYWORDS, in_ascii, is_usable_operator
@@ -68,7 +67,7 @@ def haskell_module(results: Iterable[Result]) -> Iterator[str]:
     named = list(_named(results, function_name, HASKELL_KEYWORDS | top, operators=True))
     module = Module(top | {name for result, _, name in named if result.term})
     for result, goal, name in named:
-        if not result.term or (goal.theory.signature and TYPES not in goal.theory.signature.sorts):
+        if not result.term or goal.has_individuals:
             module.comment(_comment(result, goal))
             continue
         try:

@@ -11,8 +11,10 @@ from itertools import product
 from typing import Any
 
 _MOST_BYTES, _MOST_ROWS = 1_200_000_000, 200_000
-#: These keep each quantifier as it was given, with its name and its variables.
 _ALWAYS = {
+    "produce-proofs": "true",
+    "produce-models": "true",
+    # These keep each quantifier as it was given, with its name and its variables.
     "miniscope-quant": "off",
     "prenex-quant": "none",
     "var-elim-quant": "false",
@@ -45,7 +47,6 @@ def main() -> None:
     import cvc5
 
     solver = cvc5.Solver(manager := cvc5.TermManager())
-    solver.setOption("produce-proofs", str("produce-models" not in question["options"]).lower())
     for name, value in (_ALWAYS | question["options"]).items():
         solver.setOption(name, value)
     parser = cvc5.InputParser(solver)
@@ -55,7 +56,7 @@ def main() -> None:
     verdict, answer = solver.checkSat(), dict[str, Any]()
     if verdict.isUnsat():
         answer = {"instances": solver.getInstantiations().decode()}
-    elif verdict.isSat() and "produce-models" in question["options"]:
+    elif verdict.isSat():
         answer = _model(manager, solver, parser.getSymbolManager(), cvc5.Kind.APPLY_UF)
     json.dump(answer, sys.stdout)
 

@@ -32,16 +32,16 @@ _FIRST = 0.4
 #: Beyond so many formulas, and steps towards a model, memory would run out.
 _MOST_FORMULAS, _MOST_STEPS = 400_000, 1_500_000
 _PROVING = {"enum-inst": "true"}
-_MODELLING = {"produce-models": "true", "finite-model-find": "true"}
+_MODELLING = {"produce-proofs": "false"}
 #: What cvc5 is asked, each with its share of the time that is left. Most answers come at once.
 _QUESTIONS = [
     (_PROVING, 0.1),
-    (_MODELLING, 0.25),
+    (_MODELLING | {"mbqi": "true"}, 0.07),
+    (_MODELLING | {"finite-model-find": "true"}, 0.38),
     (_PROVING | {"multi-trigger-when-single": "true", "multi-trigger-priority": "true"}, 0.17),
-    ({"finite-model-find": "true", "e-matching": "true"}, 0.14),
+    ({"finite-model-find": "true", "e-matching": "true"}, 0.17),
     (_PROVING | {"e-matching": "false", "enum-inst-sum": "true"}, 0.22),
     (_PROVING | {"trigger-sel": "all"}, 0.25),
-    ({"mbqi": "true"}, 0.2),
     (_PROVING | {"cbqi": "false"}, 0.5),
 ]
 
@@ -157,10 +157,12 @@ class _Procedure:
             problem = advice.Problem(*spine(self._goal), self._signature, until(self._deadline))
             tried = set[str]()
             for options, share in _QUESTIONS:
-                if options is _MODELLING and (tried or self._theory.opaque):
-                    continue
+                if _MODELLING.items() <= options.items():
+                    if tried or self._theory.opaque:
+                        continue
+                    yield self._model(self._share(0.04))
                 said = problem.ask(options, self._share(share) - time.monotonic())
-                if "tables" in said:
+                if "tables" in said and not self._theory.opaque:
                     yield problem.structure(said)
                 elif "instances" in said and said["instances"] not in tried:
                     tried.add(said["instances"])

@@ -36,7 +36,9 @@ TIMEOUT = 2.0
 
 _CHAINS, _REPEATS = (200, 500, 1000, 2000), 5
 _SMALL_GOAL = "(b -> b) -> (a, b) -> (a, b)"
-_STATED = re.compile(r"Status \(intuit\.\) *: *(Theorem|Non-Theorem)")
+_STATED = re.compile(
+    r"Status \(intuit\.\) *: *(Theorem|Non-Theorem)|Status *: *(?:Counter)?Satisfiable"
+)
 #: A goal whose comment is only a number has a known proof of that size.
 _LISTED = re.compile(r"[^#]*# *([0-9]{1,9}) *")
 #: A record has one of these letters for each goal.
@@ -52,7 +54,7 @@ def goal_files(path: Path) -> list[Path]:
 
 
 def stated(goal: Source) -> str:
-    """What an ILTP problem's header says, as a letter."""
+    """What an ILTP problem's header says, as a letter. A classical countermodel counts too."""
     match = _STATED.search(goal.text) if goal.problem else None
     return "U" if match is None else "P" if match[1] == "Theorem" else "R"
 

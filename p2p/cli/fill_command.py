@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 from p2p.api.filling import SHOWN
 from p2p.api.prover import DEFAULT_TIMEOUT
+from p2p.support.workers import use_one_blas_thread
 
 if TYPE_CHECKING:
     from p2p.api.filling.report import FilledHole
@@ -69,6 +70,7 @@ def _described(hole: FilledHole, explain: bool) -> Iterator[str]:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    use_one_blas_thread()
     from p2p.api.filling.files import Wanted, each_filled
 
     text, explain = sys.stdin.buffer.read() if arguments.stdin else None, arguments.explain

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 
 import p2p
+from p2p.support.workers import use_one_blas_thread
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -17,6 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(_: argparse.Namespace) -> int:
+    use_one_blas_thread()
     from p2p.lsp.server import serve
 
     serve(p2p.__version__)

@@ -38,15 +38,9 @@ FILL_ALL = "p2p.fillSureHoles"
 _KINDS = [CodeActionKind.QuickFix, CodeActionKind.RefactorRewrite]
 #: How many fillings are offered, and the seconds after which a request reports progress.
 _OFFERED, _LONG = 5, 0.5
+#: Garbage is collected so many seconds after a request, and at once after every so many.
+_IDLE, _BURST = 2.0, 4
 _NOT_LOADED = "p2p loads this module when you first ask for a code action on a hole."
-
-
-def _collect() -> None:
-    """Once the answer has gone, so that nobody waits. What the first request leaves will stay."""
-    gc.collect()
-    if not gc.get_freeze_count():
-        gc.freeze()
-        gc.set_threshold(100_000)
 
 
 class Server(LanguageServer):
@@ -55,10 +49,19 @@ class Server(LanguageServer):
         whole = types.TextDocumentSyncKind.Full
         super().__init__("p2p", version, text_document_sync_kind=whole)
         self.turns, self.asked = Turns(self._say_later), set[str]()
-        self._threads = ThreadPoolExecutor(64)
+        self._threads, self._ended = ThreadPoolExecutor(64), 0
 
     def say(self, text: str, kind: MessageType = MessageType.Info) -> None:
         self.window_show_message(types.ShowMessageParams(kind, f"p2p: {text}"))
+
+    def _collect(self, ended: int) -> None:
+        """Unless a request has ended since. What the first ones leave will stay for good."""
+        if ended != self._ended:
+            return
+        gc.collect()
+        if not gc.get_freeze_count():
+            gc.freeze()
+            gc.set_threshold(100_000)
 
     def _say_later(self, text: str) -> None:
         self._loop.call_soon_threadsafe(self.say, text)
@@ -103,7 +106,8 @@ class Server(LanguageServer):
         finally:
             job.is_cancelled = True
             done.cancel()
-            self._loop.call_later(0.02, _collect)
+            self._ended += 1
+            self._loop.call_later(_IDLE * bool(self._ended % _BURST), self._collect, self._ended)
 
     @contextmanager
     def reporting(self, is_quiet: bool = False) -> Iterator[None]:

@@ -26,6 +26,12 @@ GOALS = {
     "a ≠ b ⊢ b ≠ a": "PP",
     "f(a) = f(b) ⊢ a = b": "RR",
     "a = b ∨ a ≠ b": "RP",
+    "∀xy R(x, y) ⊢ ∃xy R(y, x) ∧ R(a, b)": "PP",
+    "∀xy F(xy) ⊢ F(a)": "PP",
+    "∀nm (n = m) ⊢ a = b": "PP",
+    "∀x Redx ⊢ Reda": "PP",
+    "Rbac ⊢ ∃x Rxac": "PP",
+    "∀x (Sunny → P(x)), Sunny ⊢ P(a)": "PP",
     "P(a) → ∀x(P(x) ∨ x ≠ a)": "RP",
     "∀x∀y(f(x) = f(y) ∨ f(x) ≠ f(y)) ⊢ a = b ∨ a ≠ b": "RP",
     f"{LEAN} (unused : ∀ q : Prop, q → q) (h : ∀ x, p x) : ¬ ∃ x, ¬ p x": "PP",
@@ -106,6 +112,14 @@ def test_the_reach_of_a_quantifier_is_the_dialects():
     assert p2p.prove("∀x F(x) → G(a)").reading == "∀x F(x) → G(a)"
     assert p2p.prove("∀x. F(x) → G(a)").reading == "∀x (F(x) → G(a))"
     assert p2p.prove(f"{LEAN} : ∃ x, p x → r").reading == "∃x (p(x) → r)"
+
+
+@pytest.mark.parametrize(
+    "goal", ["∀x fx ⊢ fa", "∀y(Many → Mortaly), Mans ⊢ Mortals", "∀y(Sunny → Py)"]
+)
+def test_a_variable_that_is_glued_to_a_word_is_not_passed_over(goal):
+    done = p2p_command("prove", goal)
+    assert done.returncode == 2 and "write the brackets" in done.stderr
 
 
 def test_a_countermodel_as_json():

@@ -10,6 +10,8 @@ as far as it can. An atom is written `R(a, f(x))`, `R a (f x)` or, with single l
 from __future__ import annotations
 
 import re
+from collections import defaultdict
+from itertools import pairwise
 
 from p2p.kernel.theory import INDIVIDUAL
 from p2p.logic.surface import Node
@@ -20,6 +22,7 @@ from p2p.syntax.read.textbook import WORDS, Textbook
 from p2p.syntax.read.tokens import lexicon
 
 _VARIABLE = r"[a-z](?:_?\d+|[₀-₉]+)?'*"
+_GLUED = rf"([A-Z](?:_?\d+)?)((?:{_VARIABLE}){{1,4}})"
 #: Carnap's `Ax` and `Ex`, and Copi's `(x)`, where a formula follows at once.
 _IN_LETTERS = (
     r"(?<![\w'])(?:[AE][s-z])+(?=[(\[~¬-]|[A-Z][a-z(]|[a-z]!?=)"
@@ -70,6 +73,10 @@ class Predicates(Textbook):
         super().__init__(text, tick, plain)
         self.has_plain_names, self._is_wide, self.is_logic = False, is_wide, True
         self.prefix = {**self.prefix, "[": self.prefix["{"]._replace(closer="]")}
+        #: The words, by their first letter and their length.
+        self._alike = defaultdict[tuple[str, int], set[str]](set)
+        for word in self.tokens.words:
+            self._alike[word[:1], len(word)].add(word)
         self.variables, self.opaque = set[str](), dict[str, None]()
 
     def is_argument(self, function: Node, level: int) -> bool:
@@ -83,6 +90,15 @@ class Predicates(Textbook):
             self.is_leaf(word) and not is_connective and word not in CONSTANTS
         )
 
+    def _run_together(self, word: str) -> list[str]:
+        """`∀xy` binds x and y, unless `xy` is used as a name."""
+        if not re.fullmatch(f"(?:{_VARIABLE}){{2,}}", word):
+            return [word]
+        uses = (before for before, each in pairwise(self.tokens.words) if each == word)
+        letters = re.findall(_VARIABLE, word)
+        are_variables = all(x[0] in "uvwxyz" or x in self.tokens.words for x in letters)
+        return letters if are_variables and {*uses} <= {"forall", "∃"} else [word]
+
     def _quantifier(self, waiting: list[Waiting]) -> None:
         tokens, at = self.tokens, self.tokens.at
         head = "forall" if tokens.take() == "forall" else "exists"
@@ -90,7 +106,7 @@ class Predicates(Textbook):
             tokens.refuse("∃!, which can be written out with =,", at)
         if not self.is_leaf(tokens.peek()):
             tokens.unexpected("a variable")
-        names, count = [tokens.take()], 0
+        names, count = self._run_together(tokens.take()), 0
         while (
             re.fullmatch(r"[a-z_][\w']*|,", tokens.peek(count)) and tokens.peek(count) != "forall"
         ):
@@ -178,16 +194,25 @@ class Predicates(Textbook):
         )
 
     def _letters(self, node: Node) -> Node:
-        """`Rab` is R(a, b), but `Rain` is a proposition."""
-        found = re.fullmatch(rf"([A-Z](?:_?\d+)?)((?:{_VARIABLE}){{1,4}})", node.head)
-        names = re.findall(_VARIABLE, found[2]) if found and not node.parts else []
-        if (
-            not found
-            or not names
-            or (names[2:] and self.variables.isdisjoint(names) and {*"aeiou"} & {*names[1:]})
-        ):
+        """`Rab` is R(a, b), but `Rain` is a proposition. No word may hide a bound variable."""
+        word, found = node.head, re.fullmatch(_GLUED, node.head)
+        if node.parts or not word[1:]:
             return node
-        return Node(found[1], tuple(Node(each, (), node.at) for each in names), node.at)
+        names, alike = (
+            re.findall(_VARIABLE, found[2]) if found else [],
+            self._alike[word[0], len(word)],
+        )
+        bound = self.variables.intersection(names)
+        is_word = names[2:] and {*"aeiou"} & {*names[word[-1] != "y" :]} and bound != {*names}
+        has_variable = {*"xz"} & bound.union(*(alike - {word}))
+        if found and (has_variable or not is_word):
+            return Node(found[1], tuple(Node(each, (), node.at) for each in names), node.at)
+        has_twin = any(each[:-1] == word[:-1] for each in alike - {word})
+        if bound or word[-1] in self.variables and (word[-1] in "xz" or has_twin or not word[2:]):
+            other = f"{found[1]}({', '.join(names)})" if found else f"{word[:-1]}({word[-1]})"
+            advice = "write the brackets, or bind another variable"
+            self.tokens.fail(f"{word} may be a proposition, or {other}: {advice}", node.at)
+        return node
 
     def operand(self, waiting: list[Waiting], is_argument: bool) -> Node | None:
         tokens, at, word = self.tokens, self.tokens.at, self.tokens.peek()

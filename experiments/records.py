@@ -57,7 +57,7 @@ def provenance() -> dict[str, Any]:
         with suppress(metadata.PackageNotFoundError):
             versions[package] = metadata.version(package)
     # Records are published, so they leave out the user's folders.
-    private = "--runs", "--files", "--intuitr"
+    private = "--runs", "--files", "--intuitr", "--nanocopi"
     words = [x for before, x in pairwise(sys.argv) if before not in private]
     words = [word for word in words if not word.startswith(private)]
     return {

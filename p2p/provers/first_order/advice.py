@@ -182,7 +182,7 @@ class Problem:
         def term(tree: Tree) -> Prop:
             (head, *parts), key = [tree] if isinstance(tree, str) else tree, _text(tree)
             if key not in done:
-                self._tick()
+                ground.tick()
                 if head in names:
                     done[key] = Data(names[head], *map(term, parts)) if parts else Atom(names[head])
                 elif (site := self._sites.get(head)) and key != unnamed:
@@ -198,6 +198,7 @@ class Problem:
         sorts = dict[str, Prop]()
         for _, name, *rows in (each for each in _parsed(said) if each[0] == "instantiations"):
             for row in rows if isinstance(name, str) and name in self._sites else ():
+                ground.tick()
                 site = self._sites[name]
                 own = block(site.formula)[0]
                 with suppress(StopIteration):

@@ -135,12 +135,12 @@ class Search:
         while (model := self._model(assumed, target)) is not None:
             if self._has_conflict(world := self._relied_on(model, assumed, target)):
                 continue
+            in_use = set[int]().union(*map(ground.scope_of, world.true))
             for x, inside, then in self._later(world):
-                kept = [
-                    y
-                    for y in world.true
-                    if inside not in ground.names or inside not in ground.scope_of(y)
-                ]
+                ground.tick()
+                kept: Collection[int] = world.true
+                if inside in in_use:
+                    kept = [y for y in kept if inside not in ground.scope_of(y)]
                 if any(
                     then in w.false and inside in w.true and all(map(w.true.__contains__, kept))
                     for w in self.worlds

@@ -8,7 +8,11 @@ from helpers import ENV, P2P, p2p_command, running, tool, wait_for
 
 import p2p
 from p2p.api.formats import FORMATS
+from p2p.kernel.props import spine
 from p2p.provers.first_order import advice
+from p2p.provers.first_order.grounding import Ground
+from p2p.support.limits import at_most, no_limit
+from p2p.syntax.read.goal import read_goal
 
 LEAN = "example (α : Type) (p : α → Prop) (r : Prop)"
 #: Each with its verdict in intuitionistic and in classical logic.
@@ -157,6 +161,16 @@ def test_cvc5_finds_the_instances_that_we_do_not(monkeypatch):
     monkeypatch.setattr("p2p.provers.first_order.procedure.add_instances", lambda *_: False)
     goal = "∀x∀y∀z f(x,f(y,z)) = f(f(x,y),z) ⊢ f(a,f(b,f(c,d))) = f(f(f(a,b),c),d)"
     assert p2p.prove(goal, timeout=60).status == "proved"
+
+
+def test_a_long_list_of_instances_can_be_stopped():
+    goal = read_goal("∀x F(x) ⊢ F(a)")
+    problem = advice.Problem(*spine(goal.prop), goal.theory.signature, no_limit)
+    ground = Ground(goal.theory.signature, False, set(), at_most(50, no_limit))
+    problem.add_instances(ground, "(instantiations q0 (f0))")
+    assert len(ground.clauses) == 1
+    with pytest.raises(TimeoutError):
+        problem.add_instances(ground, f"(instantiations q0 {'(f0)' * 100})")
 
 
 def test_an_include_is_found_above_the_problem(tmp_path):

@@ -27,9 +27,9 @@ from p2p.kernel.props import (
 from p2p.kernel.theory import Theory, names_in
 from p2p.logic.elaboration import Elaborator, sort_of
 from p2p.logic.goal import Entry, Given, Stated
-from p2p.logic.individuals import NotFirstOrder, Sorting
 from p2p.logic.languages import NUMBERS, SORTS
 from p2p.logic.library import name_of
+from p2p.logic.sorting import NotFirstOrder, Sorting
 from p2p.logic.surface import INFERRED, Binder, Command, Node, Statement, nodes
 from p2p.support.errors import Cause, GoalError
 from p2p.support.limits import Tick
@@ -157,7 +157,11 @@ def _entry(elaborator: Elaborator, binder: Binder) -> Entry:
 
 
 def _first_order(
-    plain: Telescope, entries: Sequence[Entry], lacking: Sequence[str], show: Callable[[Prop], str]
+    plain: Telescope,
+    entries: Sequence[Entry],
+    lacking: Sequence[str],
+    show: Callable[[Prop], str],
+    natural: Prop,
 ) -> Telescope:
     """An entry is a sort, a symbol, a hypothesis, or else is left out. Raises `NotFirstOrder`."""
     sorting = Sorting(entries, plain.theory.types)
@@ -180,17 +184,20 @@ def _first_order(
             applied(Atom(each.name), *own) if (own := spine(each.type)[0]) else Atom(each.name),
             True,
         )
-    *types, conclusion = sorting.formulas([*(each.type for each in assumed), plain.conclusion])
+    *types, conclusion = sorting.formulas(
+        [*(each.type for each in assumed), plain.conclusion], natural
+    )
     parts = subformulas(*types, conclusion)
     is_needed = any(isinstance(x, Quantified) or name_of(x) == "=" for x in parts)
-    if not (is_needed or any(each.type is _UNKNOWN for each in entries)):
+    is_untyped = any(each.type is _UNKNOWN for each in entries)
+    if not (is_needed or is_untyped):
         raise NotFirstOrder
     new = {id(x): Entry(x.name, prop, True) for x, prop in zip(assumed, types, strict=True)}
     kept = tuple(new.get(id(each), each._replace(is_given=False)) for each in entries)
     signature = sorting.signature()
     theory = Theory(opaque=(*sorting.opaque, *lacking), signature=signature)
     hypotheses = [Given(x.name, show(x.type), x.type) for x in kept if x.is_given]
-    is_whole = plain.stated and "?" not in {name_of(each)[0] for each in signature.sorts}
+    is_whole = not is_untyped or "?" not in {name_of(each)[0] for each in signature.sorts}
     stated = plain.stated._replace(entries=kept) if plain.stated and is_whole else None
     return Telescope(hypotheses, conclusion, theory, stated, None, plain.variables)
 
@@ -241,5 +248,7 @@ def telescope(
     with suppress(NotFirstOrder, RecursionError):
         if not options and ("=" in mentioned or elaborator.variables or theory.opaque):
             missed = [each for each in lacking if not each.startswith("the value")]
-            return found._replace(first_order=_first_order(found, entries, missed, show))
+            natural = "nat" if statement.dialect == "coq" else "ℕ" if "ℕ" in mentioned else "Nat"
+            other = _first_order(found, entries, missed, show, Atom(natural))
+            return found._replace(first_order=other)
     return found

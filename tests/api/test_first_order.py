@@ -148,6 +148,34 @@ def test_with_no_finite_countermodel_there_is_no_verdict(goal):
     assert p2p.prove(goal, timeout=0.5).status == "unknown"
 
 
+@pytest.mark.parametrize(
+    "goal",
+    [
+        "(z : Int) (e : z = 1 - 2) (h : z < 0) : 1 - 2 < 0",
+        "(z : Int) (e : z = 1 - 2) (h : Odd z) : Odd (1 - 2)",
+        "(z : Int) (e : 1 - 2 = 0) (h : z = (1 - 2) ^ 2) : z = 0 ^ 2",
+        "(h : ∀ n : Nat, 0 ≤ n) : 0 ≤ -1",
+        "(h : ∀ n : Nat, 0 ≤ n) : 0 ≤ lowest",
+        "(h : 1 ≤ 1) : ∃ x, x ≤ x",
+    ],
+)
+def test_a_numeral_or_a_sign_may_be_of_two_types(goal):
+    """Each is false or ill formed in Lean, and would follow if all its numbers had one type."""
+    assert p2p.prove(f"example {goal}").status == "unknown"
+
+
+@pytest.mark.parametrize(
+    "binders",
+    [
+        "(P : Nat → Prop) (n : Nat) (h : ∀ x : Nat, P x)",
+        "(P : Int → Prop) (n : Int) (h : ∀ x : Int, P x)",
+    ],
+)
+def test_a_statement_with_arithmetic_keeps_its_binders(binders):
+    result = p2p.prove(f"theorem t {binders} : P (n + 1 * n)")
+    assert f"theorem t {binders} : P (n + (1 * n)) :=" in p2p.render([result], "lean")
+
+
 def test_an_inner_forall_in_haskell(ghc, tmp_path):
     goals = ["f :: (forall r. (a -> r) -> r) -> a", "g :: a -> (forall r. (a -> r) -> r)"]
     results = list(p2p.prove_all(goals))

@@ -97,7 +97,6 @@ LEAN = Target(
 )
 #: Coq 8 and Rocq 9 name their library differently, so the axiom is stated and not imported.
 CLASSICAL_COQ = "Axiom classic : forall P : Prop, P \\/ ~ P."
-_RESPELT = {INDIVIDUAL.name: "U"}
 LEAN_OPENING = "set_option linter.unusedVariables false\nnamespace Proofs"
 _NEUTRAL = (Var, App, Em, Inst)
 _NEED_A_TYPE = (Abs, Let, CasePair, CaseSum, Absurd, Match, Gen, Unpack)
@@ -118,7 +117,8 @@ class _Writer:
 
     def formula(self, prop: Prop) -> str:
         def name(atom: Atom) -> str:
-            return self.names.get(atom.name) or ("True" if atom.name[0] == "?" else atom.name)
+            unknown = "_" if self.theory.signature else "True"
+            return self.names.get(atom.name) or (unknown if atom.name[0] == "?" else atom.name)
 
         prop = rebuilt(prop, self._sorted) if self.is_stated else prop
         finds_iff = self.is_coq or not self.is_stated  # Lean's is a type of its own
@@ -296,7 +296,10 @@ def definition(target: Target, name: str, theorem: Theorem, entries: Sequence[En
     keys = [each.name or f" {own}" for each, own in zip(entries, own_names, strict=True)]
     spell = in_ascii if target is COQ else _in_lean
     own = {x.name for x in subterms(theorem.body) if isinstance(x, (Gen, Unpack))} - {*keys}
-    names = distinct(keys, lambda key: spell(_RESPELT.get(key, key).strip()), target.reserved | own)
+    nameless = {x for x in keys if x == INDIVIDUAL.name or x[0] == "?"}  # sorts
+    names = distinct(
+        keys, lambda x: "U" if x in nameless else spell(x.strip()), target.reserved | own
+    )
     names[TYPES.name] = "Prop"
     writer, binders = _Writer(target, theorem, names), list[tuple[list[str], str]]()
     for key, entry in zip(keys, entries, strict=True):

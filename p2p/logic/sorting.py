@@ -26,8 +26,8 @@ from p2p.logic.languages import NUMBERS, RELATIONS
 from p2p.logic.library import name_of
 from p2p.logic.surface import INFERRED
 
-#: These have their arguments and their result in one type, but for an exponent.
-_ARITHMETIC = frozenset("+ - * / % ^ < > ≤ ≥ ∣ S Nat.succ".split())
+#: The predicates and the functions that have all their terms in one type, but for an exponent.
+_ARITHMETIC = {False: {*"<>≤≥∣"}, True: {*"+-*/%^", "S", "Nat.succ"}}
 
 
 class NotFirstOrder(Exception):
@@ -90,7 +90,7 @@ class Sorting:
         if name not in self._types:
             use, self.opaque[name] = next(self._binders), None
             places = (
-                n * (name not in _ARITHMETIC or (name, n) == ("^", 1))
+                n * (name not in _ARITHMETIC[is_term] or (name, n) == ("^", 1))
                 for n in range(arity + is_term)
             )
             sorts = [self._sort(Atom(INFERRED), f"{use} {n}") for n in places]
@@ -147,7 +147,7 @@ class Sorting:
         """
         numeric, anchored, doubtful = set[Prop](), set[Prop](), set[Prop]()
         for (name, arity), is_term, sorts in self._uses:
-            if is_arithmetic := name.isdigit() or name in _ARITHMETIC:
+            if is_arithmetic := name.isdigit() or name in _ARITHMETIC[is_term]:
                 numeric.update(map(self._known, sorts))
             if name.isdigit() or name == "Nat.succ" or natural is Atom("nat"):
                 anchored.update(map(self._known, sorts))

@@ -176,6 +176,10 @@ def test_a_statement_with_arithmetic_keeps_its_binders(binders):
     assert f"theorem t {binders} : P (n + (1 * n)) :=" in p2p.render([result], "lean")
 
 
+def test_a_predicate_may_have_the_successors_name():
+    assert p2p.prove("example (h : ∀ x, R x → S x) (k : R a) : S a").status == "proved"
+
+
 def test_an_inner_forall_in_haskell(ghc, tmp_path):
     goals = ["f :: (forall r. (a -> r) -> r) -> a", "g :: a -> (forall r. (a -> r) -> r)"]
     results = list(p2p.prove_all(goals))

@@ -11,7 +11,6 @@ import time
 from collections import Counter
 from functools import partial
 from random import Random
-from typing import TypeVar
 
 from tqdm import tqdm
 
@@ -40,7 +39,6 @@ _COUNTS = ("goals", "proved", "refuted", "unsettled", "wrong", "compiled", "reje
 
 #: For each engine: its counts, and the goals at which it failed.
 _Findings = dict[str, tuple[Counter[str], list[str]]]
-_Found = TypeVar("_Found")
 
 
 def _piece(seed: int, numbers: range) -> _Findings:
